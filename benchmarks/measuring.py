@@ -1,0 +1,81 @@
+"""Timing, and the lines of a report."""
+
+import gc
+import subprocess
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable, Mapping
+from typing import TypeVar
+
+from benchmarks.workloads import Instance
+
+Value = TypeVar("Value")
+
+PEER_LIMIT = 12.0
+
+
+def timed(action: Callable[[], Value]) -> tuple[float, Value]:
+    gc.collect()
+    began = time.perf_counter()
+    value = action()
+    return time.perf_counter() - began, value
+
+
+def warm(action: Callable[[], Value], repeats: int = 5) -> tuple[float, Value]:
+    """The best time of `action`, after one run that is not counted."""
+    return side_by_side(action, repeats=repeats)[0], action()
+
+
+def side_by_side(*actions: Callable[[], object], repeats: int = 7) -> list[float]:
+    """The best time of each action. They take turns, so that a busy spell falls on all alike."""
+    rounds = [[timed(action)[0] for action in actions] for _ in range(repeats + 1)]
+    return [min(times) for times in zip(*rounds[1:], strict=True)]
+
+
+def peak_memory(action: Callable[[], object]) -> int:
+    """The most bytes that Python and NumPy hold for `action`. Kernels allocate nothing."""
+    tracemalloc.start()
+    action()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def fastest_peer(
+    instance: Instance, peers: Mapping[str, Callable], limit: float = PEER_LIMIT
+) -> tuple[str, float]:
+    """Which peer solves a consistent `instance` first, from its built model, and in what time."""
+    best = f"none in {limit:g} s", limit
+    for name, peer in peers.items():
+        solve = peer(instance)
+        seconds, times = timed(lambda solve=solve, left=best[1]: solve(left))
+        if times is None:
+            continue
+        if times is False or not instance.holds(times):
+            raise AssertionError(f"{name} gave a wrong answer")
+        if seconds < 2:
+            seconds = warm(lambda solve=solve: solve(limit), 3)[0]
+        best = min(best, (name, seconds), key=lambda entry: entry[1])
+    return best
+
+
+def in_new_process(*arguments: str, environment: Mapping[str, str] | None = None) -> tuple[float, str]:
+    command = [sys.executable, *arguments]
+    return timed(
+        lambda: subprocess.run(command, env=environment, check=True, capture_output=True, text=True).stdout
+    )
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
+
+
+def report(
+    what: str, figure: float, detail: str, *, least: float | None = None, most: float | None = None
+) -> None:
+    """One figure, and whether it meets its target."""
+    target = f">= {least:g}" if least is not None else f"<= {most:g}" if most is not None else ""
+    missed = (least is not None and figure < least) or (most is not None and figure > most)
+    verdict = "MISSED" if missed else "ok" if target else ""
+    print(f"{what:44} {figure:9.{2 if figure < 100 else 0}f} {target:8} {verdict:6} {detail}", flush=True)

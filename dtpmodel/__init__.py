@@ -1,0 +1,40 @@
+"""Model temporal constraint networks, and solve them fast and exactly."""
+
+from dtpmodel.errors import Error, FormatError, LimitError, ModelError, SolverError, UnsupportedError
+from dtpmodel.formats import read
+from dtpmodel.model.constraints import Boolean, Constraint, all_of, any_of
+from dtpmodel.model.expressions import Event, Expression, Process, no_overlap
+from dtpmodel.model.extrema import maximum as _maximum
+from dtpmodel.model.extrema import minimum as _minimum
+from dtpmodel.model.handles import Handle
+from dtpmodel.model.model import Model
+from dtpmodel.model.result import Result
+from dtpmodel.problem.answers import Status
+from dtpmodel.solving.registry import solvers
+
+# These two stay out of `__all__`, so that `from dtpmodel import *` spares the built-ins.
+max = _maximum
+min = _minimum
+
+__all__ = [
+    "Boolean",
+    "Constraint",
+    "Error",
+    "Event",
+    "Expression",
+    "FormatError",
+    "Handle",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "Process",
+    "Result",
+    "SolverError",
+    "Status",
+    "UnsupportedError",
+    "all_of",
+    "any_of",
+    "no_overlap",
+    "read",
+    "solvers",
+]

@@ -1,0 +1,5 @@
+import sys
+
+from dtpmodel.cli import main
+
+sys.exit(main())

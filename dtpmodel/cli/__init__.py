@@ -1,0 +1,37 @@
+"""The `dtpmodel` command."""
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from dtpmodel.cli import solving
+from dtpmodel.cli.common import Exit, tell
+from dtpmodel.errors import Error, LimitError, SolverError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="dtpmodel", description="Solve temporal constraint networks.")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for module in (solving,):
+        module.register(commands)
+    options = parser.parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UserWarning)
+            warnings.showwarning = lambda message, *place, **more: tell(f"note: {message}")
+            status: int = options.run(options)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        tell("interrupted")
+        return Exit.INTERRUPTED
+    except BrokenPipeError:  # the reader has what it wanted, as with `| head -1`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.ANSWERED
+    except Error as error:
+        tell(f"error: {error}")
+        if isinstance(error, LimitError):
+            return Exit.UNKNOWN
+        return Exit.FAULT if isinstance(error, SolverError) else Exit.BAD_INPUT
+    return status

@@ -1,0 +1,111 @@
+"""The two ways to run a kernel.
+
+A kernel is a plain function over whole numbers, vectors, and named tuples of those. It allocates
+nothing, and returns after a budget of work so that Python can notice Ctrl-C and time limits.
+Interpreted, its vectors are lists: there is nothing to compile or import, and no number overflows.
+Compiled, they are NumPy arrays, and the caller must have shown that its numbers fit.
+"""
+
+import functools
+import hashlib
+import threading
+from collections.abc import Callable, MutableSequence
+from dataclasses import dataclass
+from pathlib import Path
+from types import FunctionType
+from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
+
+import numpy as np
+
+from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.numbers import Array
+
+Vector: TypeAlias = MutableSequence[int]
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+# What a budgeted kernel returns.
+DONE = 0
+PAUSED = 1
+FAILED = 2
+
+NONE = -1  # in place of an index
+
+_unregistered: list[Callable[..., Any]] = []
+_entry_points: dict[Callable[..., Any], Callable[..., Any]] = {}
+_lock = threading.Lock()
+
+
+def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+    """Mark a function as fit to compile. It stays an ordinary function."""
+    _unregistered.append(function)
+    return function
+
+
+@dataclass(frozen=True)
+class Runtime:
+    compiled: bool
+    limits: Limits
+
+    @property
+    def budget(self) -> int:
+        """Units of work between two looks at the clock: some tens of milliseconds."""
+        return 2_000_000 if self.compiled else 50_000
+
+    def numbers(self, values: Array) -> Vector:
+        return cast(Vector, np.ascontiguousarray(values, np.int64) if self.compiled else values.tolist())
+
+    def indices(self, values: Array) -> Vector:
+        """Indices take 32 bits, since cache misses are the main cost on large networks."""
+        return cast(Vector, np.ascontiguousarray(values, np.int32) if self.compiled else values.tolist())
+
+    def new_numbers(self, size: int, fill: int = 0) -> Vector:
+        return cast(Vector, np.full(size, fill, np.int64)) if self.compiled else [fill] * size
+
+    def new_indices(self, size: int, fill: int = 0) -> Vector:
+        return cast(Vector, np.full(size, fill, np.int32)) if self.compiled else [fill] * size
+
+    def array(self, numbers: Vector) -> Array:
+        return np.asarray(numbers, np.int64 if self.compiled else object)
+
+    def ready(self, function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
+        return _entry_point(function) if self.compiled else function
+
+    def finish(self, function: Callable[..., int], *arguments: object) -> bool:
+        """Call `function(*arguments, budget)` until it is through; false if it failed."""
+        run = self.ready(function)
+        while (outcome := run(*arguments, self.budget)) == PAUSED:
+            self.limits.check()
+        return outcome == DONE
+
+
+def _entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
+    with _lock:
+        if function not in _entry_points:
+            _entry_points[function] = _compile(function)
+        return _entry_points[function]
+
+
+def _compile(function: Callable[..., Any]) -> Any:
+    import numba
+    from numba.extending import register_jitable
+
+    # Kernels allocate nothing, so Numba's reference counting (`_nrt`) is pure cost: it would
+    # touch every array of a state record at every call.
+    while _unregistered:
+        register_jitable(_nrt=False, forceinline=True)(_unregistered.pop())
+
+    # Numba's cache notices edits to the entry point's own file only. A name that carries a digest
+    # of all the source it can reach keeps stale code from ever being loaded.
+    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
+    twin.__qualname__ = f"{function.__name__}_{_digest(Path(function.__code__.co_filename).parent)}"
+    try:
+        return numba.njit(twin, cache=True, nogil=True, _nrt=False)
+    except RuntimeError:  # neither the package nor the user's cache folder can be written to
+        return numba.njit(twin, nogil=True, _nrt=False)
+
+
+@functools.cache
+def _digest(folder: Path) -> str:
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]

@@ -1,0 +1,1 @@
+"""The modelling language. `Model` and `Result` are thin fronts over the layers below."""

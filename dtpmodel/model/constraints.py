@@ -1,0 +1,174 @@
+"""Constraints and their Boolean structure. They are values: nothing happens until one is added."""
+
+from collections.abc import Iterable, Sequence
+from itertools import combinations
+from typing import TYPE_CHECKING, NoReturn
+
+from dtpmodel.errors import ModelError
+from dtpmodel.model.wording import spell_spans
+from dtpmodel.problem.intervals import Spans
+from dtpmodel.problem.rows import WholeRange, span_of
+
+if TYPE_CHECKING:
+    from dtpmodel.model.expressions import Event, Process
+
+
+class Constraint:
+    """A condition on a schedule. Combine with `&`, `|`, `~` and `implies`."""
+
+    __slots__ = ()
+    __array_ufunc__ = None
+
+    def __and__(self, other: "Constraint") -> "Constraint":
+        return AllOf((self, as_constraint(other)))
+
+    def __or__(self, other: "Constraint") -> "Constraint":
+        return AnyOf((self, as_constraint(other)))
+
+    def __rand__(self, other: "Constraint") -> "Constraint":
+        return as_constraint(other) & self
+
+    def __ror__(self, other: "Constraint") -> "Constraint":
+        return as_constraint(other) | self
+
+    def __invert__(self) -> "Constraint":
+        return Not(self)
+
+    def implies(self, other: "Constraint") -> "Constraint":
+        return ~self | other
+
+    def __bool__(self) -> bool:
+        raise TypeError(
+            "a constraint has no truth value. Write (y - x).between(1, 5) for 1 <= y - x <= 5; "
+            "(c) & (d), (c) | (d) and ~(c) for and, or and not; and dm.min or dm.max for min or max"
+        )
+
+    def __repr__(self) -> str:
+        return self._spell(4)
+
+    def _spell(self, depth: int) -> str:
+        """The constraint in words, down to `depth` levels of nesting."""
+        return "..."
+
+
+class Within(Constraint):
+    """`x - y` lies in one of `spans`, which may overlap. A `y` of None is the origin."""
+
+    __slots__ = ("_spans", "x", "y")
+
+    def __init__(self, x: "Event", y: "Event | None", spans: Spans) -> None:
+        self.x = x
+        self.y = y
+        self._spans = spans
+
+    @property
+    def spans(self) -> Spans:
+        return self._spans
+
+    def _spell(self, depth: int) -> str:
+        return spell_spans(self.x.name if self.y is None else f"{self.x.name} - {self.y.name}", self.spans)
+
+
+class WholeWithin(Within):
+    """The usual case, which needs no rewriting: small whole bounds, in order and well apart."""
+
+    __slots__ = ("ranges",)
+
+    def __init__(self, x: "Event", y: "Event | None", ranges: Sequence[WholeRange]) -> None:
+        self.x = x
+        self.y = y
+        self.ranges = ranges
+
+    @property
+    def spans(self) -> Spans:
+        return [span_of(*bounds) for bounds in self.ranges]
+
+
+class Boolean(Constraint):
+    """A free choice. As a constraint, it says that the choice is true."""
+
+    __slots__ = ("_author", "index", "name")
+
+    def __init__(self, name: str, index: int, author: int) -> None:
+        self.name = name
+        self.index = index
+        self._author = author
+
+    def _spell(self, depth: int) -> str:
+        return self.name
+
+
+class Not(Constraint):
+    __slots__ = ("part",)
+
+    def __init__(self, part: Constraint) -> None:
+        self.part = part
+
+    def _spell(self, depth: int) -> str:
+        return f"not ({self.part._spell(depth - 1)})" if depth else "..."
+
+
+class Junction(Constraint):
+    __slots__ = ("parts",)
+
+    def __init__(self, parts: Sequence[Constraint]) -> None:
+        self.parts = parts
+
+    def _spell(self, depth: int) -> str:
+        word, empty = (" and ", "true") if isinstance(self, AllOf) else (" or ", "false")
+        return (word.join(f"({part._spell(depth - 1)})" for part in self.parts) or empty) if depth else "..."
+
+
+class AllOf(Junction):
+    __slots__ = ()
+
+
+class AnyOf(Junction):
+    __slots__ = ()
+
+
+class NoOverlap(Constraint):
+    __slots__ = ("processes",)
+
+    def __init__(self, processes: Sequence["Process"]) -> None:
+        self.processes = processes
+
+    def pairwise(self) -> Constraint:
+        pairs = combinations(self.processes, 2)
+        return AllOf([(first.end <= second.start) | (second.end <= first.start) for first, second in pairs])
+
+    def _spell(self, depth: int) -> str:
+        return f"no_overlap({', '.join(process.name for process in self.processes)})"
+
+
+def any_of(constraints: Iterable[Constraint]) -> Constraint:
+    """At least one of `constraints` holds. With none, this is false."""
+    return AnyOf(_parts(constraints))
+
+
+def all_of(constraints: Iterable[Constraint]) -> Constraint:
+    """All of `constraints` hold. With none, this is true."""
+    return AllOf(_parts(constraints))
+
+
+def _parts(constraints: Iterable[Constraint]) -> Sequence[Constraint]:
+    if not hasattr(constraints, "__iter__"):
+        raise ModelError(f"expected a list of constraints, not {constraints!r}")
+    parts = list(constraints)
+    for part in parts:
+        if not isinstance(part, Constraint):
+            _refuse(part)
+    return parts
+
+
+def as_constraint(value: object) -> Constraint:
+    return value if isinstance(value, Constraint) else _refuse(value)
+
+
+def _refuse(value: object) -> NoReturn:
+    hint = "compare an event or a difference, as in (y - x <= 5)"
+    if isinstance(value, bool):
+        hint = "Python worked it out because it compares no event with a number or an event"
+    elif isinstance(value, Iterable) and not isinstance(value, str):
+        hint = "join several with dm.all_of or dm.any_of"
+    raise ModelError(f"{value!r} is not a constraint: {hint}")

@@ -1,0 +1,180 @@
+"""Each kind of constraint entered in a ledger. All checks come before the first write."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TypeAlias
+
+from dtpmodel.errors import ModelError, UnsupportedError
+from dtpmodel.model.constraints import Constraint, NoOverlap, Within, as_constraint
+from dtpmodel.model.expressions import Event, Expression, Process, as_pair
+from dtpmodel.model.handles import Handle
+from dtpmodel.model.ledger import Ledger
+from dtpmodel.model.normal_form import Leaf, Normalizer
+from dtpmodel.model.scopes import EVERYONE
+from dtpmodel.model.writing import ClauseWriter, write_leaf
+from dtpmodel.problem.intervals import EVERYTHING
+from dtpmodel.problem.numbers import Number, Numeric, exact_bounds, finite, is_number, nearest_multiple, show
+from dtpmodel.problem.problem import Objective
+from dtpmodel.problem.rows import FIRST, PERMANENT, PIECE, REGION, SLOT, SOFT
+
+Target: TypeAlias = Event | Process
+Duration: TypeAlias = Numeric | tuple[Numeric | None, Numeric | None] | None
+Piece: TypeAlias = tuple[Numeric | None, Numeric | None, Numeric]
+
+_BOTH_AIMS = "a model cannot have both an objective and penalties or preferences"
+
+
+def enter_constraint(
+    ledger: Ledger, constraint: Constraint, name: str | None, penalty: Numeric | None
+) -> Handle:
+    owner = ledger.handle_count
+    _check_name(name)
+    cost = None if penalty is None else _amount(ledger, penalty, "a penalty")
+    flags = 0 if cost is None else SOFT
+    if isinstance(constraint, Within) and constraint.x.index:
+        write_leaf(ledger.rows, ledger.leaf(constraint), flags, owner)
+    elif type(constraint) is NoOverlap and cost is None:
+        starts = [ledger.index_of(process.start) for process in constraint.processes]
+        for place, start in enumerate(starts if len(starts) > 1 else ()):
+            ledger.rows.append(SLOT, start + 1, start, EVERYTHING, FIRST * (place == 0), owner, 0)
+    else:
+        normalizer = Normalizer(ledger.integral, ledger.leaf, ledger.index_of_boolean)
+        writer = ClauseWriter(ledger.rows, flags, owner, ledger.gate_count)
+        for conjunct in normalizer.conjuncts(as_constraint(constraint)):
+            writer.assert_clause(conjunct)
+        ledger.gate_count = writer.gate_count
+    if cost is not None:
+        ledger.penalties[owner] = cost
+    return ledger.new_handle(name)
+
+
+def enter_process(ledger: Ledger, name: str, duration: Duration) -> Process:
+    ledger.claim(name, f"{name}.start", f"{name}.end")
+    try:
+        low, high = exact_bounds(
+            *((duration, duration) if duration is None or is_number(duration) else as_pair(duration))
+        )
+        if high < 0 or -math.inf < low < 0:
+            raise ModelError(f"a duration cannot be negative, as {show(low if high >= 0 else high)} is")
+    except ModelError as error:
+        raise ModelError(f'"{name}": {error}') from None
+    start, end = ledger.new_event(f"{name}.start"), ledger.new_event(f"{name}.end")
+    owner = ledger.handle_count
+    write_leaf(ledger.rows, Leaf(end.index, start.index, [(0, math.inf, False, False)]), PERMANENT, owner)
+    write_leaf(
+        ledger.rows, Leaf(end.index, start.index, ledger.rounded([(low, high, False, False)])), 0, owner
+    )
+    process = Process(name, start, end, ledger.new_handle(name))
+    ledger.by_name[name] = ledger.processes[start.index] = process
+    return process
+
+
+def enter_taboo(
+    ledger: Ledger,
+    region: tuple[Numeric | None, Numeric | None],
+    on: Target | Iterable[Target] | None,
+    penalty: Numeric | Mapping[Target, Numeric] | None,
+    name: str | None,
+) -> Handle:
+    _check_name(name)
+    try:
+        closes, reopens, _, _ = ledger.rounded([(*exact_bounds(*region), False, False)])[0]
+        members = None if on is None else _members(ledger, on)
+        if isinstance(penalty, Mapping):
+            cost: Number | None = 1
+            scope = _weighted_scope(ledger, members, penalty)
+        else:
+            cost = None if penalty is None else _amount(ledger, penalty, "a penalty")
+            scope = EVERYONE if members is None else ledger.scopes.number([(*m, 1) for m in members], False)
+    except ModelError as error:
+        raise ModelError(f"{'taboo' if name is None else f'{name!r}'}: {error}") from None
+    owner = ledger.handle_count
+    flags = FIRST if cost is None else FIRST | SOFT
+    ledger.rows.append(REGION, scope, 0, (reopens, closes, False, False), flags, owner, 0)
+    if cost is not None:
+        ledger.penalties[owner] = cost
+    return ledger.new_handle(name)
+
+
+def _member(ledger: Ledger, target: object) -> tuple[int, int]:
+    if isinstance(target, Process):
+        return ledger.index_of(target.start), ledger.index_of(target.end)
+    if not isinstance(target, Event):
+        raise ModelError(f"a region applies to events and processes, and {target!r} is neither")
+    if not ledger.index_of(target):
+        raise ModelError("a region cannot apply to the origin")
+    return target.index, target.index
+
+
+def _members(ledger: Ledger, on: Target | Iterable[Target]) -> list[tuple[int, int]]:
+    targets = on if isinstance(on, Iterable) and not isinstance(on, str) else [on]
+    members = {_member(ledger, target) for target in targets}
+    ends = {(event, event) for start, end in members if start != end for event in (start, end)}
+    return sorted(members - ends)  # a process counts once, not again by its ends
+
+
+def _weighted_scope(
+    ledger: Ledger, on: list[tuple[int, int]] | None, penalties: Mapping[Target, Numeric]
+) -> int:
+    allowed = None if on is None else set(on)
+    members = []
+    for target, penalty in penalties.items():
+        member = _member(ledger, target)
+        if allowed is not None and member not in allowed:
+            raise ModelError(f"{target} has a penalty, but is not among those that the region is on")
+        members.append((*member, _amount(ledger, penalty, f"the penalty of {target}")))
+    _refuse_objective(ledger)
+    return ledger.scopes.number(sorted(members), True)
+
+
+def enter_preference(ledger: Ledger, event: Event, pieces: Iterable[Piece], name: str | None) -> Handle:
+    _check_name(name)
+    _refuse_objective(ledger)
+    if not isinstance(event, Event) or not ledger.index_of(event):
+        raise ModelError(f"a preference is for one event other than the origin, not for {event!r}")
+    spans, rewards = [], []
+    try:
+        for piece in pieces:
+            items = tuple(piece) if isinstance(piece, Iterable) else ()
+            if len(items) != 3:
+                raise ModelError(f"expected (low, high, value), not {piece!r}")
+            spans.append((*exact_bounds(items[0], items[1]), False, False))
+            rewards.append(_amount(ledger, items[2], "a value"))
+    except ModelError as error:
+        raise ModelError(f"preference for {event}: {error}") from None
+    owner = ledger.handle_count
+    for place, span in enumerate(ledger.rounded(spans)):
+        ledger.rows.append(PIECE, event.index, 0, span, SOFT | FIRST * (place == 0), owner, 0)
+    ledger.rewards[owner] = tuple(rewards)
+    return ledger.new_handle(name)
+
+
+def enter_objective(ledger: Ledger, expression: Expression, sign: int) -> None:
+    if not isinstance(expression, Expression):
+        raise ModelError(
+            f"an objective is one event or one difference, not {expression!r}. For the latest of "
+            "several, add an event that is at or after each, and minimise that"
+        )
+    if (ledger.penalties.keys() | ledger.rewards.keys()) - ledger.removed:
+        raise UnsupportedError(_BOTH_AIMS)
+    least = expression if sign > 0 else -expression
+    constant = finite(nearest_multiple(least._offset, ledger.resolution), "a constant")
+    ledger.objective = Objective(ledger.index_of(least._x), ledger.index_of(least._y), constant, sign)
+
+
+def _check_name(name: object) -> None:
+    if name is not None and not isinstance(name, str):
+        raise ModelError(f"a name must be a string, not {name!r}. To add several constraints, use dm.all_of")
+
+
+def _refuse_objective(ledger: Ledger) -> None:
+    if ledger.objective is not None:
+        raise UnsupportedError(_BOTH_AIMS)
+
+
+def _amount(ledger: Ledger, value: object, role: str) -> Number:
+    _refuse_objective(ledger)
+    amount = finite(value, role)
+    if amount < 0:
+        raise ModelError(f"{role} must be 0 or more, not {show(amount)}")
+    return amount

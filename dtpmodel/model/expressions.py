@@ -1,0 +1,301 @@
+"""Events, processes, and the arithmetic that a difference constraint allows."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NoReturn, TypeAlias
+
+from dtpmodel.errors import ModelError
+from dtpmodel.model.constraints import AllOf, AnyOf, Constraint, NoOverlap, WholeWithin, Within
+from dtpmodel.problem import intervals
+from dtpmodel.problem.intervals import Span, Spans
+from dtpmodel.problem.numbers import (
+    WORD,
+    Bound,
+    Number,
+    Numeric,
+    exact,
+    exact_bounds,
+    finite,
+    is_number,
+    plain,
+    show,
+)
+from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, span_of
+
+if TYPE_CHECKING:
+    from dtpmodel.model.handles import Handle
+
+Operand: TypeAlias = "Expression | Numeric"
+
+_LEAST = -WORD
+_CLOSED = HAS_LOW | HAS_HIGH
+
+
+class Expression:
+    """An event, or a difference of two, plus a constant."""
+
+    __slots__ = ()
+    __array_ufunc__ = None  # a NumPy scalar on the left then defers to us
+
+    # The value is `_x - _y + _offset`, where None is the origin.
+    _x: "Event | None"
+    _y: "Event | None"
+    _offset: Number
+
+    def between(self, low: Numeric | None, high: Numeric | None) -> Constraint:
+        """`low <= self <= high`, where None is no bound."""
+        if type(low) is int and type(high) is int:
+            if _LEAST < low <= high < WORD and not self._offset and (x := self._x) is not None:
+                return WholeWithin(x, self._y, ((low, high, _CLOSED),))
+        elif low is None and type(high) is int:
+            return self._one_sided(high, HAS_HIGH)
+        elif high is None and type(low) is int:
+            return self._one_sided(low, HAS_LOW)
+        return self._in((self._closed((low, high)),))
+
+    def within(self, *windows: tuple[Numeric | None, Numeric | None]) -> Constraint:
+        """The value lies in one of the closed `(low, high)` windows."""
+        ranges, before = [], _LEAST
+        try:
+            for low, high in windows:
+                if not (type(low) is int and type(high) is int and before < low <= high):
+                    break
+                ranges.append((low, high, _CLOSED))
+                before = high + 1
+        except (TypeError, ValueError):
+            pass  # `_closed` will name the fault
+        if 0 < len(ranges) == len(windows) and before < WORD and not self._offset and self._x is not None:
+            return WholeWithin(self._x, self._y, ranges)
+        return self._in([self._closed(window) for window in windows])
+
+    def _closed(self, window: object) -> Span:
+        try:
+            return *exact_bounds(*as_pair(window)), False, False
+        except ModelError as error:
+            raise ModelError(f"{self}: {error}") from None
+
+    def _in(self, spans: Spans) -> Constraint:
+        x, y, offset = self._x, self._y, self._offset
+        if offset:
+            spans = [(_less(span[0], offset), _less(span[1], offset), span[2], span[3]) for span in spans]
+        if x is not None:
+            return Within(x, y, spans)
+        if y is not None:
+            return Within(y, None, intervals.mirror(spans))
+        return AllOf(()) if any(intervals.contains(span, 0) for span in spans) else AnyOf(())
+
+    def _one_sided(self, limit: Number, flags: int) -> Constraint:
+        net, x = limit - self._offset, self._x
+        if type(net) is int and _LEAST < net < WORD and x is not None:
+            return WholeWithin(x, self._y, ((net, 0, flags) if flags & HAS_LOW else (0, net, flags),))
+        return self._in((span_of(limit, limit, flags),))
+
+    def _compare(self, other: object, flags: int) -> Constraint:
+        """`other` is the lower or the upper bound that `flags` speak of."""
+        if isinstance(other, Expression):
+            return (self - other)._one_sided(0, flags)
+        if type(other) is int:
+            return self._one_sided(other, flags)
+        if _is_extremum(other):
+            return NotImplemented  # type: ignore[no-any-return]
+        limit = exact(other)
+        if isinstance(limit, float):
+            return self.between(limit, None) if flags & HAS_LOW else self.between(None, limit)
+        return self._one_sided(limit, flags)
+
+    def __le__(self, other: Operand) -> Constraint:
+        return self._compare(other, HAS_HIGH)
+
+    def __lt__(self, other: Operand) -> Constraint:
+        return self._compare(other, HAS_HIGH | HIGH_OPEN)
+
+    def __ge__(self, other: Operand) -> Constraint:
+        return self._compare(other, HAS_LOW)
+
+    def __gt__(self, other: Operand) -> Constraint:
+        return self._compare(other, HAS_LOW | LOW_OPEN)
+
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        if isinstance(other, Expression):
+            return (self - other).between(0, 0)
+        return self.between(other, other) if is_number(other) else NotImplemented  # type: ignore[arg-type]
+
+    def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
+        equal = self.__eq__(other)
+        return equal if equal is NotImplemented else ~equal
+
+    def __add__(self, other: Operand) -> "Expression":
+        x, y, offset = self._x, self._y, self._offset
+        if type(other) is int:
+            return Difference(x, y, offset + other)
+        if _is_extremum(other):
+            return NotImplemented
+        if not isinstance(other, Expression):
+            return Difference(x, y, plain(offset + finite(other, "a constant")))
+        other_x, other_y, other_offset = other._x, other._y, other._offset
+        if x is not None and other_y is not None and x._is(other_y):
+            x = other_y = None
+        if y is not None and other_x is not None and y._is(other_x):
+            y = other_x = None
+        try:
+            return Difference(_only(x, other_x), _only(y, other_y), plain(offset + other_offset))
+        except ModelError:
+            raise ModelError(
+                f"({self}) + ({other}) is not a difference of two events plus a constant"
+            ) from None
+
+    __radd__ = __add__
+
+    def __neg__(self) -> "Expression":
+        return Difference(self._y, self._x, -self._offset)
+
+    def __sub__(self, other: Operand) -> "Expression":
+        if _is_extremum(other):
+            return NotImplemented
+        return self + -(other if isinstance(other, Expression) else finite(other, "a constant"))
+
+    def __rsub__(self, other: Numeric) -> "Expression":
+        return -self + other
+
+    def _not_a_difference(self, *other: object) -> NoReturn:
+        raise ModelError(
+            f"{self} can only be shifted or subtracted: anything else is no difference constraint"
+        )
+
+    __mul__ = __rmul__ = __truediv__ = __rtruediv__ = __floordiv__ = __rfloordiv__ = _not_a_difference
+    __mod__ = __rmod__ = __pow__ = __rpow__ = __abs__ = _not_a_difference
+
+    def _not_a_constraint(self, *other: object) -> NoReturn:
+        raise TypeError(
+            f"{self} is a time, not a constraint. & and | bind tightly: write (x <= 1) | (y >= 2)"
+        )
+
+    __and__ = __rand__ = __or__ = __ror__ = __invert__ = _not_a_constraint
+
+    def __repr__(self) -> str:
+        x, y, offset = self._x, self._y, self._offset
+        words = f"{'' if x is None else x.name}{'' if y is None else f' - {y.name}'}".strip()
+        if not words:
+            return show(offset)
+        return f"{words} {'-' if offset < 0 else '+'} {show(max(offset, -offset))}" if offset else words
+
+
+class Difference(Expression):
+    __slots__ = ("_offset", "_x", "_y")
+
+    def __init__(self, x: "Event | None", y: "Event | None", offset: Number) -> None:
+        self._x = x
+        self._y = y
+        self._offset = offset
+
+
+class Event(Expression):
+    """An instant to be scheduled. `index` is its number, for `Model.add_ranges`."""
+
+    __slots__ = ("_author", "index", "name")
+    _y = None
+    _offset = 0
+
+    def __init__(self, name: str, index: int, author: int) -> None:
+        self.name = name
+        self.index = index
+        self._author = author  # tells the model that made it from all others
+
+    @property
+    def _x(self) -> "Event":  # type: ignore[override]
+        return self
+
+    def _is(self, other: "Event") -> bool:
+        return self.index == other.index and self._author == other._author
+
+    def __sub__(self, other: Operand) -> Expression:
+        if type(other) is Event and other.index != self.index:
+            return Difference(self, other, 0)
+        if (
+            type(other) is Difference
+            and other._y is None
+            and other._x is not None
+            and other._x.index != self.index
+        ):
+            return Difference(self, other._x, -other._offset)
+        return super().__sub__(other)
+
+    def __hash__(self) -> int:
+        return hash((self._author, self.index))
+
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        if isinstance(other, Event) and other is not self and self._is(other):
+            return _Twins(())
+        return super().__eq__(other)
+
+
+class _Twins(AllOf):
+    """An event equals its own unpickled copy, so either one finds it in a dict."""
+
+    __slots__ = ()
+
+    def __bool__(self) -> bool:
+        return True
+
+
+class Process:
+    """Something that takes time. `handle` is that of its duration."""
+
+    __slots__ = ("end", "handle", "name", "start")
+
+    def __init__(self, name: str, start: Event, end: Event, handle: "Handle") -> None:
+        self.name = name
+        self.start = start
+        self.end = end
+        self.handle = handle
+
+    @property
+    def duration(self) -> Expression:
+        return Difference(self.end, self.start, 0)
+
+    def __eq__(self, other: object) -> bool:
+        return self.start._is(other.start) if isinstance(other, Process) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.start) + 1
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+def no_overlap(processes: Iterable[Process]) -> Constraint:
+    """Of any two `processes`, one ends no later than the other starts."""
+    if not isinstance(processes, Iterable):
+        raise ModelError(f"no_overlap takes a list of processes, not {processes!r}")
+    members: dict[Process, None] = {}
+    for process in processes:
+        if not isinstance(process, Process):
+            raise ModelError(f"no_overlap takes processes, and {process!r} is not one")
+        if process in members:
+            raise ModelError(f"no_overlap lists {process} twice")
+        members[process] = None
+    return NoOverlap(tuple(members))
+
+
+def as_pair(value: object) -> tuple[object, object]:
+    items = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else ()
+    if len(items) != 2:
+        raise ModelError(f"expected a pair (low, high), not {value!r}")
+    return items[0], items[1]
+
+
+def _is_extremum(value: object) -> bool:
+    """`dm.min` and `dm.max` know how to add and compare themselves to an expression."""
+    return hasattr(value, "_choices")
+
+
+def _only(first: Event | None, second: Event | None) -> Event | None:
+    """The one event of a sum of two. The origin adds nothing, and gives way to the other."""
+    if first is None or (second is not None and first.index == 0):
+        return second
+    if second is None or second.index == 0:
+        return first
+    raise ModelError
+
+
+def _less(bound: Bound, offset: Number) -> Bound:
+    return bound if isinstance(bound, float) else plain(bound - offset)

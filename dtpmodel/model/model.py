@@ -1,0 +1,176 @@
+"""The model: what a user writes to, and asks questions of."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal, Self
+
+from numpy.typing import ArrayLike
+
+from dtpmodel.checking.schedules import audit
+from dtpmodel.errors import ModelError
+from dtpmodel.model import entries
+from dtpmodel.model.bulk import range_rows
+from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin
+from dtpmodel.model.entries import Duration, Piece, Target
+from dtpmodel.model.expressions import Event, Expression, Process
+from dtpmodel.model.handles import Handle, Handles
+from dtpmodel.model.ledger import Ledger
+from dtpmodel.model.quick import write_options, write_ranges
+from dtpmodel.model.reports import Classification
+from dtpmodel.model.result import Result, result_of
+from dtpmodel.model.schedules import assignment_of
+from dtpmodel.problem.classes import classify
+from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.numbers import Array, Numeric, finite
+from dtpmodel.solving.run import solve
+
+
+class Model:
+    """A temporal network.
+
+    `time` is "real" or "int". With a `resolution`, every bound is rounded to its nearest multiple.
+    """
+
+    def __init__(
+        self, name: str = "", *, time: Literal["real", "int"] = "real", resolution: Numeric | None = None
+    ) -> None:
+        if time not in ("real", "int"):
+            raise ModelError(f'time must be "real" or "int", not {time!r}')
+        step = None if resolution is None else finite(resolution, "the resolution")
+        if step is not None and step <= 0:
+            raise ModelError(f"the resolution must be more than 0, not {resolution}")
+        self.name = name
+        self._ledger = Ledger(time == "int", step)
+
+    @property
+    def time(self) -> Literal["real", "int"]:
+        return "int" if self._ledger.integral else "real"
+
+    @property
+    def origin(self) -> Event:
+        """The event at time 0."""
+        return self._ledger.events[0]
+
+    def __getitem__(self, name: str) -> Any:
+        """The event, process or Boolean of this name."""
+        return self._ledger.lookup(name)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._ledger.by_name
+
+    __iter__ = None  # or Python would iterate by asking for m[0], m[1], ...
+
+    def event(self, name: str) -> Event:
+        self._ledger.claim(name)
+        return self._ledger.new_event(name)
+
+    def events(self, *names: str) -> tuple[Event, ...]:
+        self._ledger.claim(*names)
+        return tuple(map(self._ledger.new_event, names))
+
+    def process(self, name: str, duration: Duration = None) -> Process:
+        """Two events, `name.start` and `name.end`. `duration` is a number, `(low, high)` or None."""
+        return entries.enter_process(self._ledger, name, duration)
+
+    def boolean(self, name: str) -> Boolean:
+        """A free choice, usable as a constraint."""
+        ledger = self._ledger
+        ledger.claim(name)
+        ledger.by_name[name] = boolean = Boolean(name, len(ledger.booleans), ledger.author)
+        ledger.booleans.append(boolean)
+        return boolean
+
+    def add(self, constraint: Constraint, name: str | None = None, penalty: Numeric | None = None) -> Handle:
+        """Require `constraint`, or with a `penalty`, charge that much for breaking it."""
+        ledger = self._ledger
+        if penalty is None and ledger.keeps_whole_numbers and (name is None or type(name) is str):
+            write = write_ranges if type(constraint) is WholeWithin else write_options
+            if write(ledger, constraint):  # type: ignore[arg-type]
+                return ledger.new_handle(name)
+        return entries.enter_constraint(ledger, constraint, name, penalty)
+
+    def add_ranges(self, x: ArrayLike, y: ArrayLike, lo: Any, hi: Any) -> Sequence[Handle]:
+        """Require `lo <= x - y <= hi` row by row, from arrays of `event.index` and of bounds.
+
+        The origin has index 0. None or an infinity is no bound. A single value serves every row.
+        """
+        ledger, first = self._ledger, self._ledger.handle_count
+        rows, count = range_rows((x, y, lo, hi), len(ledger.events), ledger.resolution, first)
+        ledger.rows.extend(rows)
+        ledger.handle_count += count
+        return Handles(ledger, range(first, first + count))
+
+    def taboo(
+        self,
+        a: Numeric | None,
+        b: Numeric | None,
+        on: Target | Iterable[Target] | None = None,
+        penalty: Numeric | Mapping[Any, Numeric] | None = None,
+        name: str | None = None,
+    ) -> Handle:
+        """Keep events and processes out of the open interval from `a` to `b`.
+
+        By default it is `on` all of them, later ones too. A `penalty` is charged for each one that
+        hits the region. It may be a mapping by event or process, and then spares those left out.
+        """
+        return entries.enter_taboo(self._ledger, (a, b), on, penalty, name)
+
+    def prefer(self, event: Event, pieces: Iterable[Piece], name: str | None = None) -> Handle:
+        """Earn the greatest value among the closed `(low, high, value)` pieces that hold `event`."""
+        return entries.enter_preference(self._ledger, event, pieces, name)
+
+    def minimize(self, expression: Expression) -> None:
+        """Make one event or difference the objective, in place of any earlier one."""
+        entries.enter_objective(self._ledger, expression, 1)
+
+    def maximize(self, expression: Expression) -> None:
+        """Make one event or difference the objective, in place of any earlier one."""
+        entries.enter_objective(self._ledger, expression, -1)
+
+    def remove(self, handle: Handle) -> None:
+        """Take back a constraint, a taboo region, a preference or a process's duration."""
+        number = self._ledger.number_of(handle)
+        if number in self._ledger.removed:
+            raise ModelError(f"{handle} was already removed")
+        self._ledger.removed.add(number)
+
+    def solve(
+        self,
+        solver: str = "auto",
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        workers: int | None = None,
+        **options: object,
+    ) -> Result:
+        """Find a schedule, or that there is none. `options` belong to the named `solver`."""
+        limits = Limits.starting_now(time_limit, seed, workers)
+        problem = self._ledger.freeze()
+        return result_of(solve(problem, solver, limits, **options), problem, self._ledger)
+
+    def classify(self) -> Classification:
+        """The model's class, whether it is tractable, and because of which constraints."""
+        problem = self._ledger.freeze()
+        shape = classify(problem)
+        return Classification(
+            shape.name, shape.tractable, tuple(self._handles(problem.owners(shape.because)))
+        )
+
+    def check(self, schedule: Mapping[Any, Any]) -> list[Handle]:
+        """The hard constraints that `schedule` breaks."""
+        return self._handles(audit(self._ledger.freeze(), assignment_of(self._ledger, schedule)).violated)
+
+    def _handles(self, owners: Array) -> list[Handle]:
+        return [Handle(self._ledger, owner) for owner in owners.tolist()]
+
+    def copy(self) -> Self:
+        """An independent model, in which this one's events and handles stay valid."""
+        twin = type(self).__new__(type(self))
+        twin.__dict__.update(self.__dict__, _ledger=self._ledger.copy())
+        return twin
+
+    __copy__ = copy
+
+    def __repr__(self) -> str:
+        ledger = self._ledger
+        counts = f"{len(ledger.events) - 1} events, {ledger.handle_count - len(ledger.removed)} constraints"
+        return f"<Model {f'{self.name!r}: ' if self.name else ''}{counts}, {self.time} time>"

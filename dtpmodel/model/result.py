@@ -1,0 +1,161 @@
+"""The answer to a solve, in the user's names."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn, overload
+
+from dtpmodel.checking.certificates import verify_certificate
+from dtpmodel.checking.schedules import verify_schedule
+from dtpmodel.errors import LimitError, ModelError
+from dtpmodel.model.constraints import Boolean
+from dtpmodel.model.expressions import Event, Expression, Process
+from dtpmodel.model.handles import Handle
+from dtpmodel.model.ledger import Ledger
+from dtpmodel.problem.answers import Assignment, Status
+from dtpmodel.problem.certificates import Certificate
+from dtpmodel.problem.numbers import Bound, Number, plain, ratio, show
+from dtpmodel.problem.problem import Problem
+from dtpmodel.solving.run import Outcome
+
+_MOST_SHOWN = 20
+
+
+class Penalty(NamedTuple):
+    """A penalty paid. `on` is what hit a taboo region, and None for any other soft constraint."""
+
+    handle: Handle
+    on: Event | Process | None
+    cost: Number
+
+
+class _FrozenDict(dict[str, Any]):
+    """A real dict, so that it prints, compares and serialises like one."""
+
+    def _refuse(self, *arguments: object, **keywords: object) -> NoReturn:
+        raise TypeError("a result cannot be changed; make a copy with dict(...)")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a solve found. Index it by an event, a name, a difference, a Boolean or a process."""
+
+    status: Status
+    solver: str
+    reason: str | None
+    stats: Mapping[str, Any]
+    objective: Number | None
+    bound: Bound | None
+    penalties: tuple[Penalty, ...]
+    certificate: Certificate | None
+    _assignment: Assignment | None = field(repr=False)
+    _problem: Problem = field(repr=False)
+    _ledger: Ledger = field(repr=False)  # it may have grown since, but what the problem holds is unchanged
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the schedule's objective meets the proven bound."""
+        return self.objective is not None and self.objective == self.bound
+
+    @cached_property
+    def schedule(self) -> Mapping[str, Number | bool] | None:
+        """Every event's time and every Boolean's value, by name; None if there is no schedule."""
+        if self._assignment is None:
+            return None
+        times, denominator = self._assignment.numerators[1:].tolist(), self._assignment.denominator
+        if denominator != 1:
+            times = [ratio(time, denominator) for time in times]
+        events = zip((event.name for event in self._ledger.events[1:]), times, strict=False)
+        booleans = zip((flag.name for flag in self._ledger.booleans), self._assignment.booleans, strict=False)
+        return _FrozenDict([*events, *booleans])
+
+    @overload
+    def __getitem__(self, key: Expression) -> Number: ...
+
+    @overload
+    def __getitem__(self, key: Boolean) -> bool: ...
+
+    @overload
+    def __getitem__(self, key: Process) -> tuple[Number, Number]: ...
+
+    @overload
+    def __getitem__(self, key: str) -> Any: ...
+
+    def __getitem__(self, key: Expression | Boolean | Process | str) -> Any:
+        assignment, ledger = self._assignment, self._ledger
+        if assignment is None:
+            raise ModelError(f"there is no schedule to read {key} from: the status is {self.status}")
+        if isinstance(key, str):
+            key = ledger.lookup(key)
+        if isinstance(key, Process):
+            return self[key.start], self[key.end]
+        if isinstance(key, Boolean) and ledger.index_of_boolean(key) < len(assignment.booleans):
+            return assignment.booleans[key.index]
+        if isinstance(key, Expression):
+            later, earlier = ledger.index_of(key._x), ledger.index_of(key._y)
+            if max(later, earlier) < len(assignment.numerators):
+                return plain(assignment.time(later) - assignment.time(earlier) + key._offset)
+        if isinstance(key, Expression | Boolean):
+            raise ModelError(f"{key} was added to the model after this result")
+        raise ModelError(
+            f"a result is indexed by an event, name, difference, Boolean or process, not {key!r}"
+        )
+
+    __iter__ = None  # or Python would iterate by asking for r[0], r[1], ...
+
+    def __bool__(self) -> bool:
+        if self.status is Status.UNKNOWN:
+            raise LimitError(f"the status is unknown, so neither true nor false: {self.reason}")
+        return self.status is Status.CONSISTENT
+
+    def verify(self) -> bool:
+        """Check the schedule or the certificate again, and say whether there was one.
+
+        Raises `SolverError` if it is wrong.
+        """
+        if self._assignment is not None:
+            verify_schedule(self._problem, self._assignment)
+        elif self.certificate is not None:
+            verify_certificate(self._problem, self.certificate)
+        return self._assignment is not None or self.certificate is not None
+
+    def __repr__(self) -> str:
+        notes = [f"solver {self.solver}"]
+        if self.objective is not None and self.bound is not None:
+            notes.append(f"objective {show(self.objective)}")
+            notes.append("optimal" if self.optimal else f"bound {show(self.bound)}")
+        lines = [f"{self.status} ({', '.join(notes)})" + (f": {self.reason}" if self.reason else "")]
+        entries = list((self.schedule or {}).items())
+        width = max((len(name) for name, _ in entries[:_MOST_SHOWN]), default=0)
+        for name, value in entries[:_MOST_SHOWN]:
+            lines.append(f"  {name:{width}}  {value if isinstance(value, bool) else show(value)}")
+        if len(entries) > _MOST_SHOWN:
+            lines.append(f"  and {len(entries) - _MOST_SHOWN} more")
+        return "\n".join(lines)
+
+
+def result_of(outcome: Outcome, problem: Problem, ledger: Ledger) -> Result:
+    penalties = tuple(
+        Penalty(
+            Handle(ledger, owner), None if start is None or end is None else ledger.member(start, end), cost
+        )
+        for owner, cost, start, end in outcome.charges
+    )
+    return Result(
+        status=outcome.status,
+        solver=outcome.solver,
+        reason=outcome.reason,
+        stats=_FrozenDict(outcome.stats),
+        objective=outcome.objective,
+        bound=outcome.bound,
+        penalties=penalties,
+        certificate=outcome.certificate,
+        _assignment=outcome.schedule,
+        _problem=problem,
+        _ledger=ledger,
+    )

@@ -1,0 +1,59 @@
+"""The sets of events and processes that taboo regions apply to, each stored once."""
+
+from array import array
+from collections.abc import Collection, Sequence
+from typing import TypeAlias
+
+import numpy as np
+
+from dtpmodel.problem.numbers import Number
+from dtpmodel.problem.problem import Scopes
+
+Member: TypeAlias = tuple[int, int, Number]  # start, end and weight; an event is its own end
+
+EVERYONE = 0  # the scope of all events and processes, later ones too
+
+
+class ScopeTable:
+    def __init__(self) -> None:
+        self._numbers: dict[tuple[Sequence[Member], bool], int] = {}
+        self._weighted = [False]
+        self._first = array("q", [0])
+        self._start = array("i")
+        self._end = array("i")
+        self._weight: list[Number] = []
+
+    def number(self, members: Sequence[Member], weighted: bool) -> int:
+        key = tuple(members), weighted
+        if key not in self._numbers:
+            self._numbers[key] = len(self._weighted)
+            self._weighted.append(weighted)
+            for start, end, weight in members:
+                self._start.append(start)
+                self._end.append(end)
+                self._weight.append(weight)
+            self._first.append(len(self._start))
+        return self._numbers[key]
+
+    def is_weighted(self, scope: int) -> bool:
+        """Whether each member has a penalty of its own."""
+        return self._weighted[scope]
+
+    def members(self, scope: int) -> list[Member]:
+        places = range(self._first[scope - 1], self._first[scope])
+        return [(self._start[place], self._end[place], self._weight[place]) for place in places]
+
+    def freeze(self, event_count: int, process_starts: Collection[int]) -> Scopes:
+        """A process's end is the event after its start."""
+        is_start = np.zeros(event_count, bool)
+        is_start[np.fromiter(process_starts, np.intp, len(process_starts))] = True
+        start = np.flatnonzero(~is_start[:-1]).astype(np.int32) + 1
+        return Scopes(
+            np.append(0, np.array(self._first) + len(start)),
+            np.append(start, np.array(self._start)),
+            np.append(start + is_start[start], np.array(self._end)),
+            [1] * len(start) + self._weight,
+        )
+
+
+NO_SCOPES = Scopes(np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0, np.int32), ())

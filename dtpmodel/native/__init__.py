@@ -1,0 +1,1 @@
+"""Our own engines for the tractable classes."""

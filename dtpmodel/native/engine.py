@@ -1,0 +1,168 @@
+"""STPs, time windows, type-3 constraints and hard taboo regions, in any mix.
+
+1. Passes over the arcs alone find a negative cycle, or a potential.
+2. Bounds are raised with no event before the reference. Mostly that gives the schedule.
+3. If not, they are raised again from nothing, with a trace. That gives a certificate, or shows how
+   late each event can be, and so which ones must come before the reference.
+"""
+
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+
+from dtpmodel.kernels.heap import new_heap
+from dtpmodel.kernels.runtime import NONE, Runtime, Vector
+from dtpmodel.native import bounds, decisions
+from dtpmodel.native.bounds import Bounds, Trail
+from dtpmodel.native.jumps import build_jumps
+from dtpmodel.native.network import Facts, Network
+from dtpmodel.native.passes import least_labels
+from dtpmodel.native.trace import STOPPED, Trace, forced_bounds, new_trace
+from dtpmodel.problem.certificates import Certificate, FailedBranches, ForcedBounds
+from dtpmodel.problem.grid import Grid
+from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.problem import Problem
+from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, NEVER, OPTION, RANGE, REGION
+
+
+class Engine:
+    def __init__(self, problem: Problem, grid: Grid, reference: int, runtime: Runtime) -> None:
+        self.runtime = runtime
+        self.events = problem.event_count
+        self.has_options = bool((problem.clause_kinds == OPTION).any())
+        self.network = Network(problem, grid, reference, runtime)
+        self.counters: Counter[str] = Counter()
+
+    def solve(self) -> Array | Certificate:
+        """Each event's time after the reference, or the reason there is none."""
+        network, runtime = self.network, self.runtime
+        if (outright := _outright_contradiction(network.problem)) is not None:
+            return outright
+
+        given = np.concatenate([self._filled(0), self._filled(-network.grid.infinity)])
+        np.maximum.at(given, np.asarray(network.facts.node, np.intp), runtime.array(network.facts.value))
+        labels = least_labels(runtime, network.arcs, given[: self.events], network.grid.reach, self.counters)
+        if not isinstance(labels, np.ndarray):
+            return replace(labels, events=network.event_of[labels.events])
+        self.potential = labels
+
+        if (self.potential + given[self.events :] <= 0).all():
+            if (network.problem.clause_kinds == RANGE).all():
+                return self.potential.take(network.number_of)
+            state = self._new_state(mirrored=self.has_options, trace_capacity=0)
+            self._assert_times(state, self.potential)
+            if self._raise_facts(state) and self._decide(state, floored=True) == NONE:
+                return self._earliest(state)
+        return self._solve_without_floor()
+
+    def _solve_without_floor(self) -> Array | Certificate:
+        capacity = 4 * self.events
+        while not self._raise_facts(state := self._new_state(mirrored=True, trace_capacity=capacity)):
+            if not state.trace.cells[STOPPED]:
+                return self._chain(state)
+            capacity *= 4
+
+        state = state._replace(trace=self._new_trace(0))
+        if (failed := self._decide(state, floored=False)) != NONE:
+            branches = tuple(self._refute(state, option) for option in (failed & ~1, failed | 1))
+            return FailedBranches(int(state.options.clause[failed]), branches)
+        # The latest times are a schedule, so there is a least one above any floor below them.
+        self._assert_times(state, np.minimum(-self.runtime.array(state.bound)[self.events :], 0))
+        self._propagate(state)
+        return self._earliest(state)
+
+    def _refute(self, state: Bounds, option: int) -> ForcedBounds:
+        capacity = 4 * self.events
+        while True:
+            traced = state._replace(trace=self._new_trace(capacity))
+            self.runtime.ready(bounds.assert_option)(traced, option, NONE, NONE)
+            self._propagate(traced)
+            chain = None if traced.trace.cells[STOPPED] else self._chain(traced)
+            self.runtime.ready(bounds.end_trial)(traced, False)
+            if chain is not None:
+                return chain
+            capacity *= 4
+
+    def _new_state(self, *, mirrored: bool, trace_capacity: int) -> Bounds:
+        """Unless `mirrored`, upper bounds are checked but not passed on."""
+        network, runtime, nodes = self.network, self.runtime, 2 * self.events
+        bound = runtime.new_numbers(nodes, -network.grid.infinity)
+        reference = int(network.number_of[network.reference])
+        bound[reference] = bound[reference + self.events] = 0
+        jumps = build_jumps(network, mirrored)
+        cells = runtime.new_numbers(bounds.CELLS)
+        cells[bounds.CONFLICT] = NONE
+        cells[bounds.BY_RISE] = len(jumps.beyond) == 0  # with no jumps, that order is optimal
+        cells[bounds.TURN] = cells[bounds.TURN_LEFT] = 4 * nodes
+        return Bounds(
+            events=self.events,
+            active=nodes if mirrored else self.events,
+            arcs=network.mirrored_arcs if mirrored else network.arcs,
+            jumps=jumps,
+            options=network.options(),
+            bound=bound,
+            potential=runtime.numbers(np.append(self.potential, -self.potential)),
+            heap=new_heap(runtime, nodes),
+            trail=self._new_trail(nodes * self.has_options),
+            trace=self._new_trace(trace_capacity),
+            cells=cells,
+        )
+
+    def _new_trail(self, size: int) -> Trail:
+        runtime = self.runtime
+        return Trail(runtime.new_indices(size), runtime.new_numbers(size), runtime.new_indices(size))
+
+    def _new_trace(self, capacity: int) -> Trace:
+        return new_trace(self.runtime, 2 * self.events, capacity)
+
+    def _filled(self, value: int) -> Array:
+        return self.runtime.array(self.runtime.new_numbers(self.events, value))
+
+    def _assert_times(self, state: Bounds, times: Array) -> None:
+        runtime = self.runtime
+        nodes, no_clause = runtime.indices(np.arange(self.events)), runtime.new_indices(self.events, NONE)
+        runtime.ready(bounds.assert_facts)(state, Facts(nodes, runtime.numbers(times), no_clause))
+
+    def _raise_facts(self, state: Bounds) -> bool:
+        state = state._replace(trail=self._new_trail(0))  # facts are never undone
+        self.runtime.ready(bounds.assert_facts)(state, self.network.facts)
+        return self._propagate(state)
+
+    def _propagate(self, state: Bounds) -> bool:
+        settled = self.runtime.finish(bounds.propagate, state)
+        self._count_scans(state.cells)
+        return settled
+
+    def _decide(self, state: Bounds, *, floored: bool) -> int:
+        """A disjunct of the type-3 constraint that cannot be met; NONE if all can."""
+        if not self.has_options:
+            return NONE
+        progress = self.runtime.new_numbers(decisions.CELLS)
+        decided = self.runtime.finish(decisions.decide, state, progress, floored)
+        self._count_scans(state.cells)
+        self.counters["decisions"] += int(progress[decisions.DECISIONS])
+        return NONE if decided else int(progress[decisions.OPTION])
+
+    def _count_scans(self, cells: Vector) -> None:
+        self.counters["scans"] += int(cells[bounds.SCANS])
+        cells[bounds.SCANS] = 0
+
+    def _earliest(self, state: Bounds) -> Array:
+        return self.runtime.array(state.bound).take(self.network.number_of)
+
+    def _chain(self, state: Bounds) -> ForcedBounds:
+        event = int(state.cells[bounds.CONFLICT]) % self.events
+        chain = forced_bounds(self.runtime, state.trace, event, self.network.reference)
+        return replace(chain, events=self.network.event_of[chain.events])
+
+
+def _outright_contradiction(problem: Problem) -> ForcedBounds | None:
+    """A constraint that is plainly false, or a region that covers all time for some event."""
+    rows, scopes = problem.rows, problem.scopes
+    clause, event = problem.clauses_of_kind(NEVER)[:1], np.zeros(1, int)
+    if not len(clause) and len(regions := problem.clauses_of_kind(REGION)):
+        scope, flags = rows.x[problem.starts[regions]], rows.flags[problem.starts[regions]]
+        total = np.flatnonzero((flags & (HAS_LOW | HAS_HIGH) == 0) & (np.diff(scopes.first)[scope] > 0))[:1]
+        clause, event = regions[total], scopes.start[scopes.first[scope[total]]]
+    return ForcedBounds(0, clause, event, np.zeros(1, bool)) if len(clause) else None

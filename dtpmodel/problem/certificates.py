@@ -1,0 +1,62 @@
+"""Evidence that a problem has no schedule.
+
+A certificate names clauses and events but holds no times. The checker works those out again from
+the user's own numbers, so it need not trust a solver's scaling.
+"""
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from dtpmodel.problem.numbers import Array
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NegativeCycle:
+    """Simple constraints that put an event after itself.
+
+    Clause `clauses[i]` bounds `events[i + 1] - events[i]` from above, all the way round, and the
+    bounds add up to less than zero.
+    """
+
+    clauses: Array
+    events: Array
+
+    def __repr__(self) -> str:
+        return f"<negative cycle of {len(self.clauses)} constraints>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ForcedBounds:
+    """A chain of bounds on times after `reference`, which ends in a contradiction.
+
+    Given the steps before it, clause `clauses[i]` forces a bound on `events[i]`: an upper bound if
+    `upper[i]`, else a lower one.
+    """
+
+    reference: int
+    clauses: Array
+    events: Array
+    upper: Array
+
+    def __repr__(self) -> str:
+        return f"<chain of {len(self.clauses)} forced bounds>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FailedBranches:
+    """A clause, and for each of its rows a chain that starts by assuming that row."""
+
+    clause: int
+    branches: tuple[ForcedBounds, ...]
+
+    @property
+    def clauses(self) -> Array:
+        return np.concatenate([[self.clause], *(branch.clauses for branch in self.branches)])
+
+    def __repr__(self) -> str:
+        return f"<both branches of a type-3 constraint fail, in {len(self.clauses) - 1} steps>"
+
+
+Certificate: TypeAlias = NegativeCycle | ForcedBounds | FailedBranches

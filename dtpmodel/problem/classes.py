@@ -1,0 +1,137 @@
+"""Which class a problem belongs to, and because of which clauses.
+
+The model has already pushed negations in, folded constants and merged windows. What is left is to
+look at the disjunctions. Windows and type-3 constraints bound events against one reference event:
+the origin or, in a problem that never mentions it, an event common to them all (the STAR class).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.problem import Problem
+from dtpmodel.problem.rows import (
+    BOOLEAN,
+    GATE,
+    HAS_HIGH,
+    HAS_LOW,
+    NEVER,
+    NOT_BOOLEAN,
+    OPTION,
+    PIECE,
+    REGION,
+    SLOT,
+    SOFT,
+    WINDOW,
+)
+
+TRACTABLE = frozenset({"stp", "t2dtp", "stpt", "rdtp", "head-hytn", "tail-hytn", "soft"})
+
+
+@dataclass(frozen=True, eq=False)
+class Shape:
+    """A class, the clauses that rule out every simpler one, and the reference event."""
+
+    name: str
+    because: Array
+    reference: int
+
+    @property
+    def tractable(self) -> bool:
+        return self.name in TRACTABLE
+
+
+def classify(problem: Problem) -> Shape:
+    shape = _classify_around(problem, 0)
+    if not shape.tractable:
+        for reference in _stand_ins_for_the_origin(problem):
+            if (starred := _classify_around(problem, reference)).tractable:
+                return starred
+    return shape
+
+
+def _stand_ins_for_the_origin(problem: Problem) -> list[int]:
+    rows = problem.rows
+    timed = (rows.kind <= OPTION) | (rows.kind == REGION) | (rows.kind == PIECE)
+    if (timed & (rows.y == 0)).any():
+        return []
+    # The common event is in every disjunct that is not part of a hyperarc, and those have two ends
+    # or share their difference with another.
+    two_sided = (rows.kind == OPTION) & rows.flagged(HAS_LOW) & rows.flagged(HAS_HIGH)
+    for disjuncts in (rows.kind == WINDOW, two_sided, rows.kind == OPTION):
+        if disjuncts.any():
+            row = disjuncts.argmax()
+            return [rows.y.item(row), rows.x.item(row)]
+    return []
+
+
+def _classify_around(problem: Problem, reference: int) -> Shape:
+    rows, kinds, first = problem.rows, problem.clause_kinds, problem.starts[:-1]
+
+    def shape(name: str, *clauses: Array) -> Shape:
+        return Shape(name, np.concatenate(clauses), reference)
+
+    def anchored(which: Array) -> Array:
+        return np.asarray((rows.x[which] == reference) | (rows.y[which] == reference))
+
+    soft = np.flatnonzero(rows.flags[first] & SOFT) if problem.is_soft else first[:0]
+    soft_kinds = kinds[soft]
+    # A soft bound on one event is a preference in other words. Anything more is NP-hard.
+    alone = np.bincount(rows.owner[first[soft]])[rows.owner[first[soft]]] == 1
+    on_one_event = ((soft_kinds <= WINDOW) & anchored(first[soft]) | (soft_kinds == NEVER)) & alone
+    hard_to_pay = soft[~(on_one_event | (soft_kinds == REGION) | (soft_kinds == PIECE))]
+
+    logic = np.flatnonzero(rows.kind > OPTION)
+    logic = logic[np.isin(rows.kind[logic], (BOOLEAN, NOT_BOOLEAN, GATE, SLOT))]
+    logic = np.searchsorted(first, logic, side="right") - 1
+    if len(logic) or len(hard_to_pay):
+        return shape("dtp", logic, hard_to_pay)
+
+    windows, options, regions = map(problem.clauses_of_kind, (WINDOW, OPTION, REGION))
+    loose_windows = windows[~anchored(first[windows])]
+    type_3 = (problem.starts[options + 1] - first[options] == 2) & anchored(first[options])
+    type_3 &= anchored(first[options] + 1)
+    if not len(loose_windows) and type_3.all():
+        if len(soft):
+            return shape("dtp", options, soft) if len(options) else shape("soft", soft)
+        for name, clauses in (("rdtp", options), ("stpt", regions), ("t2dtp", windows)):
+            if len(clauses):
+                return shape(name, clauses)
+        return shape("stp", first[:0])
+
+    heads, tails = _hyperarc_sides(problem, options, reference)
+    general = options[~(heads | tails | type_3)]
+    if len(loose_windows) or len(general):
+        binary = not (len(options) or len(regions) or len(soft))
+        return shape("tcsp" if binary else "dtp", loose_windows, general)
+    if len(soft):
+        return shape("dtp", options, soft)
+    if heads.all() or tails.all():
+        return shape("head-hytn" if heads.all() else "tail-hytn", options[~type_3])
+    # Blame the true hyperarcs, and whatever does not go with all of them.
+    fitting = (heads & heads[~type_3].all()) | (tails & tails[~type_3].all()) | (heads & tails)
+    return shape("hytn", options[~type_3 | ~fitting])
+
+
+def _hyperarc_sides(problem: Problem, clauses: Array, reference: int) -> tuple[Array, Array]:
+    """Which clauses are multi-head hyperarcs, and which multi-tail.
+
+    Each row must read `later >= earlier + c`. If all the rows push the same event later, or the
+    reference, which cannot move, then schedules are closed under minimum: that is multi-head.
+    """
+    rows = problem.rows
+    members, offsets = problem.gather(clauses)
+    if not len(members):
+        return np.zeros(0, bool), np.zeros(0, bool)
+    has_low, has_high = rows.flagged(HAS_LOW)[members], rows.flagged(HAS_HIGH)[members]
+    one_sided = np.logical_and.reduceat(has_low != has_high, offsets)
+    x, y = rows.x[members], rows.y[members]
+
+    def shared(events: Array) -> Array:
+        movable = events != reference
+        least = np.minimum.reduceat(np.where(movable, events, problem.event_count), offsets)
+        greatest = np.maximum.reduceat(np.where(movable, events, -1), offsets)
+        return np.logical_and(one_sided, least >= greatest)
+
+    return shared(np.where(has_low, x, y)), shared(np.where(has_low, y, x))

@@ -1,0 +1,100 @@
+"""A problem restated in whole numbers, with no strict bounds.
+
+Invariant: the problem has a schedule exactly when it has one on the grid, and the least schedule
+and the optimum carry over.
+
+On integer time, bounds are rounded inwards. On real time they are scaled by their common
+denominator. If any is strict they are scaled again, by more than the number of events, and strict
+ones are tightened by 1: no simple cycle can then lose a whole original unit.
+"""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from dtpmodel.problem.numbers import WORD, Array, magnitude, multiply, whole_array
+from dtpmodel.problem.problem import Problem
+from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, Rows
+from dtpmodel.problem.stretches import Stretches, shorten
+
+# Engines add and subtract a few times, each within twice the reach.
+_HEADROOM = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The bounds of every row, with `-infinity` and `infinity` for none.
+
+    Any choice of rows that has a schedule has one within `reach` of the origin, and no path of
+    differences is longer than `span`. `fineness` is the extra scale for strict bounds, and `step`
+    the time between two neighbouring points.
+    """
+
+    low: Array
+    high: Array
+    infinity: int
+    reach: int
+    span: int
+    fineness: int
+    step: Fraction
+    stretches: Stretches | None
+
+    @property
+    def fits(self) -> bool:
+        """Whether engines can work in 64 bits."""
+        return self.infinity == WORD
+
+    def times(self, points: Array) -> tuple[Array, int]:
+        """The user's times for a schedule on the grid, as numerators and one denominator."""
+        if self.stretches is not None:
+            points = self.stretches.restore(points)
+        return multiply(points, self.step.numerator), self.step.denominator
+
+
+def to_grid(problem: Problem, *, compact: bool = False) -> Grid:
+    """With `compact`, make the numbers as small as can be even if 64 bits already hold them."""
+    rows, events = problem.rows, problem.event_count
+    low, high, step = _round_inwards(rows) if problem.integral else _clear_denominators(rows)
+    strict = not problem.integral and bool(rows.flagged(LOW_OPEN | HIGH_OPEN).any())
+    fineness = 10 ** len(str(events + 1)) if strict else 1
+
+    stretches = None
+    farthest = max(magnitude(low), magnitude(high))
+    span = events * farthest
+    if compact or (farthest + span + 2) * fineness * _HEADROOM >= WORD:
+        divisor = math.gcd(int(np.gcd.reduce(low)), int(np.gcd.reduce(high))) or 1
+        low, high, step = low // divisor, high // divisor, step * divisor
+        absolute = rows.y == 0
+        lengths = np.sort(np.maximum(abs(low), abs(high))[~absolute])
+        span = sum(lengths[-events:].tolist())
+        low, high, stretches = shorten(problem, low, high, magnitude(lengths), fineness)
+        farthest = max(magnitude(low[absolute]), magnitude(high[absolute]))
+
+    reach = (farthest + span + strict) * fineness
+    infinity = max(WORD, reach * _HEADROOM + _HEADROOM)
+    kind = np.int64 if infinity == WORD else object
+    low, high = low.astype(kind, copy=False), high.astype(kind, copy=False)
+    if strict:
+        low, high = low * fineness + rows.flagged(LOW_OPEN), high * fineness - rows.flagged(HIGH_OPEN)
+    low = np.where(rows.flagged(HAS_LOW), low, np.array(-infinity, kind))
+    high = np.where(rows.flagged(HAS_HIGH), high, np.array(infinity, kind))
+    return Grid(low, high, infinity, reach, (span + strict) * fineness, fineness, step / fineness, stretches)
+
+
+def _round_inwards(rows: Rows) -> tuple[Array, Array, Fraction]:
+    low, high = rows.low, rows.high
+    if rows.flagged(LOW_OPEN | HIGH_OPEN).any():
+        low, high = low + rows.flagged(LOW_OPEN), high - rows.flagged(HIGH_OPEN)
+    if magnitude(rows.denominator) > 1:
+        low, high = -(-low // rows.denominator), high // rows.denominator
+    return low, high, Fraction(1)
+
+
+def _clear_denominators(rows: Rows) -> tuple[Array, Array, Fraction]:
+    if magnitude(rows.denominator) <= 1:
+        return rows.low, rows.high, Fraction(1)
+    common = math.lcm(*np.unique(rows.denominator).tolist())
+    factors = whole_array([common]) // rows.denominator
+    return multiply(rows.low, factors), multiply(rows.high, factors), Fraction(1, common)

@@ -1,0 +1,44 @@
+"""How long a solve may run, and with what."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Self
+
+from dtpmodel.errors import LimitError, ModelError
+from dtpmodel.problem.numbers import is_number
+
+TIME_LIMIT = "the time limit ran out"
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`deadline` is on the clock of `time.monotonic`. `workers` of None leaves it to the solver."""
+
+    deadline: float = math.inf
+    seed: int = 0
+    workers: int | None = None
+
+    @classmethod
+    def starting_now(cls, time_limit: float | None, seed: int = 0, workers: int | None = None) -> Self:
+        if time_limit is not None and not (is_number(time_limit) and float(time_limit) >= 0):
+            raise ModelError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
+        if not _is_whole(seed) or not 0 <= seed < 2**31:
+            raise ModelError(f"seed must be a whole number from 0 to 2**31 - 1, not {seed!r}")
+        if workers is not None and not (_is_whole(workers) and workers >= 1):
+            raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}")
+        seconds = math.inf if time_limit is None else float(time_limit)
+        return cls(time.monotonic() + seconds, int(seed), None if workers is None else int(workers))
+
+    def remaining(self) -> float:
+        """Seconds left; infinite if there is no limit."""
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    def check(self) -> None:
+        """Raise `LimitError` if the time is up. A solve turns that into the status unknown."""
+        if time.monotonic() >= self.deadline:
+            raise LimitError(TIME_LIMIT)
+
+
+def _is_whole(value: object) -> bool:
+    return is_number(value) and hasattr(value, "__index__")

@@ -1,0 +1,107 @@
+"""A model frozen into flat arrays: what solvers and the checker see."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from dtpmodel.problem.numbers import Array, Number
+from dtpmodel.problem.rows import FIRST, PERMANENT, SOFT, Rows
+
+
+class Labels(Protocol):
+    """The user's words, for messages."""
+
+    def describe(self, owner: int) -> str: ...
+
+
+class Objective(NamedTuple):
+    """Minimise `x - y + offset`. To maximise, the user's expression is negated and `sign` is -1."""
+
+    x: int
+    y: int
+    offset: Number
+    sign: int
+
+
+@dataclass(frozen=True, eq=False)
+class Scopes:
+    """What taboo regions apply to. Regions with the same scope share it, as one calendar.
+
+    Scope s has the members `first[s]` up to `first[s + 1]`. A member is a process, or an event as
+    both `start` and `end`. A hit costs the region's penalty times the member's `weight`.
+    """
+
+    first: Array
+    start: Array
+    end: Array
+    weight: Sequence[Number]
+
+    def members(self, scope: int) -> slice:
+        return slice(self.first.item(scope), self.first.item(scope + 1))
+
+    def scope_of_members(self) -> Array:
+        return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Events, Booleans and gates are numbered; event 0 is the origin and there is no gate 0."""
+
+    integral: bool
+    event_count: int
+    boolean_count: int
+    gate_count: int
+    rows: Rows
+    scopes: Scopes
+    penalties: Mapping[int, Number]  # by owner, for soft constraints and soft regions
+    rewards: Mapping[int, Sequence[Number]]  # by owner, the value of each piece of a preference
+    objective: Objective | None
+    labels: Labels
+
+    @cached_property
+    def starts(self) -> Array:
+        """Clause c has the rows `starts[c]` up to `starts[c + 1]`."""
+        return np.append(np.flatnonzero(self.rows.flagged(FIRST)), len(self.rows))
+
+    @cached_property
+    def clause_kinds(self) -> Array:
+        """The kind of each clause's first row."""
+        return self.rows.kind.take(self.starts[:-1])
+
+    @property
+    def is_soft(self) -> bool:
+        return bool(self.penalties or self.rewards)
+
+    @property
+    def optimizes(self) -> bool:
+        return self.objective is not None or self.is_soft
+
+    def clauses_of_kind(self, kind: int) -> Array:
+        return np.flatnonzero(self.clause_kinds == kind)
+
+    def rows_of(self, clause: int) -> range:
+        return range(self.starts.item(clause), self.starts.item(clause + 1))
+
+    def gather(self, clauses: Array) -> tuple[Array, Array]:
+        """The rows of `clauses`, end to end, and where each clause begins among them."""
+        first = self.starts[clauses]
+        sizes = self.starts[clauses + 1] - first
+        offsets = np.cumsum(sizes) - sizes
+        return np.repeat(first - offsets, sizes) + np.arange(sizes.sum()), offsets
+
+    def owners(self, clauses: Array) -> Array:
+        """The handles behind `clauses`, each once and in order."""
+        return np.unique(self.rows.owner[self.starts[clauses]])
+
+    def keeping(self, owners: Array) -> Self:
+        """This problem, which must be hard, with no other handles than `owners`."""
+        kept = np.isin(self.rows.owner, owners) | self.rows.flagged(PERMANENT)
+        return replace(self, rows=self.rows.select(kept))
+
+    def hard(self) -> Self:
+        """The problem with nothing to optimise."""
+        rows = self.rows.select(~self.rows.flagged(SOFT)) if self.is_soft else self.rows
+        return replace(self, rows=rows, penalties={}, rewards={}, objective=None)

@@ -1,0 +1,173 @@
+"""The table that holds every constraint of a model, and the buffer it grows in.
+
+Consecutive rows form a clause, which begins at a row flagged `FIRST` and holds when one of its
+rows does. A row's numbers are `low / denominator` and `high / denominator`, exactly as given.
+
+Nested logic goes through gates. A clause with `guard` g > 0 is not asserted: gate g is true when
+all its clauses hold. A gate's clauses come before any row that refers to it.
+"""
+
+import math
+import struct
+from bisect import bisect_left
+from dataclasses import dataclass, fields
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from dtpmodel.problem.intervals import Span
+from dtpmodel.problem.numbers import WORD, Array, Number, ratio
+
+# Kinds of row. The first three all say `low <= x - y <= high`, and differ in their clause.
+# The origin is event 0 and only ever appears as `y`.
+RANGE = 0  # alone in its clause
+WINDOW = 1  # one of several on the same difference, sorted and separated
+OPTION = 2  # in any other clause
+BOOLEAN = 3  # Boolean x is true
+NOT_BOOLEAN = 4  # Boolean x is false
+GATE = 5  # gate x is true
+NEVER = 6  # false; alone in its clause
+# The rest are not alternatives, and never have a guard.
+REGION = 7  # each member of scope x has `end <= high` or `start >= low`; alone in its clause
+PIECE = 8  # event x earns a reward in [low, high]; the clause is one preference
+SLOT = 9  # the process from y to x; no two in the clause overlap
+
+# Flags.
+HAS_LOW = 1
+HAS_HIGH = 2
+LOW_OPEN = 4
+HIGH_OPEN = 8
+FIRST = 16
+SOFT = 32  # belongs to a constraint with a penalty, or to a preference
+PERMANENT = 64  # outlives the removal of its handle: a process never ends before it starts
+
+# `(low, high, flags)` as they stand in a row: whole numbers below `WORD`, and 0 for no bound.
+WholeRange: TypeAlias = tuple[int, int, int]
+
+_RECORD = np.dtype(
+    [
+        ("low", "<i8"),
+        ("high", "<i8"),
+        ("denominator", "<i8"),
+        ("x", "<i4"),
+        ("y", "<i4"),
+        ("owner", "<i4"),
+        ("guard", "<i4"),
+        ("kind", "u1"),
+        ("flags", "u1"),
+    ]
+)
+
+# One record from the fields above, in that order.
+pack_row = struct.Struct("<qqqiiiiBB").pack
+_BLOCK = 8192
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """One array a column. A missing bound is stored as 0. `owner` is the row's handle."""
+
+    low: Array
+    high: Array
+    denominator: Array
+    x: Array
+    y: Array
+    owner: Array
+    guard: Array
+    kind: Array
+    flags: Array
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    def select(self, which: Array | slice) -> Self:
+        return type(self)(*(getattr(self, column.name)[which] for column in fields(self)))
+
+    def flagged(self, flag: int) -> Array:
+        return (self.flags & flag).astype(bool)
+
+    def span(self, row: int) -> Span:
+        denominator = self.denominator.item(row)
+        low, high = ratio(self.low.item(row), denominator), ratio(self.high.item(row), denominator)
+        return span_of(low, high, self.flags.item(row))
+
+
+def span_of(low: Number, high: Number, flags: int) -> Span:
+    lower, upper = low if flags & HAS_LOW else -math.inf, high if flags & HAS_HIGH else math.inf
+    return lower, upper, bool(flags & LOW_OPEN), bool(flags & HIGH_OPEN)
+
+
+class RowBuffer:
+    """Rows packed as they arrive. Nothing is ever changed or taken out."""
+
+    def __init__(self) -> None:
+        self.records = bytearray()
+        self._wide: dict[int, tuple[int, int, int]] = {}  # by row, the numbers that 64 bits cannot hold
+
+    def __len__(self) -> int:
+        return len(self.records) // _RECORD.itemsize
+
+    def copy(self) -> "RowBuffer":
+        twin = RowBuffer()
+        twin.records, twin._wide = self.records.copy(), self._wide.copy()
+        return twin
+
+    def append(self, kind: int, x: int, y: int, span: Span, flags: int, owner: int, guard: int) -> None:
+        low, high, low_open, high_open = span
+        denominator = 1
+        if type(low) is int and type(high) is int:
+            flags |= HAS_LOW | HAS_HIGH
+        else:
+            flags |= HAS_LOW * (type(low) is not float) | HAS_HIGH * (type(high) is not float)
+            lower = 0 if isinstance(low, float) else low
+            upper = 0 if isinstance(high, float) else high
+            denominator = math.lcm(lower.denominator, upper.denominator)
+            low = lower.numerator * (denominator // lower.denominator)
+            high = upper.numerator * (denominator // upper.denominator)
+        if low_open or high_open:
+            flags |= LOW_OPEN * low_open | HIGH_OPEN * high_open
+        if not (-WORD < low < WORD and -WORD < high < WORD and denominator < WORD):
+            self._wide[len(self)] = low, high, denominator
+            low = high = denominator = 1
+        self.records += pack_row(low, high, denominator, x, y, owner, guard, kind, flags)
+
+    def extend(self, rows: Rows) -> None:
+        records = np.zeros(len(rows), _RECORD)
+        wide = (abs(rows.low) >= WORD) | (abs(rows.high) >= WORD) | (rows.denominator >= WORD)
+        for row in np.flatnonzero(wide).tolist():
+            self._wide[len(self) + row] = rows.low.item(row), rows.high.item(row), rows.denominator.item(row)
+        for column in ("low", "high", "denominator"):
+            records[column] = np.where(wide, 1, getattr(rows, column))
+        for column in ("x", "y", "owner", "guard", "kind", "flags"):
+            records[column] = getattr(rows, column)
+        self.records += records.data
+
+    def owned_by(self, owner: int) -> Rows:
+        """The rows of one handle. Handles are numbered in order of arrival."""
+        return self.freeze(self._first_row(owner), self._first_row(owner + 1))
+
+    def _first_row(self, owner: int) -> int:
+        return bisect_left(np.frombuffer(self.records, _RECORD)["owner"], owner)
+
+    def freeze(self, start: int = 0, stop: int | None = None) -> Rows:
+        records = np.frombuffer(self.records, _RECORD)[start:stop]
+        # One allocation for all the columns costs far fewer page faults than one for each.
+        storage = np.empty(records.nbytes, np.uint8)
+        columns = {
+            name: np.frombuffer(storage, kind, len(records), offset * len(records))
+            for name, (kind, offset, *_) in (_RECORD.fields or {}).items()
+        }
+        # A block stays in the cache while all its columns are copied out.
+        for first in range(0, len(records), _BLOCK):
+            block = records[first : first + _BLOCK]
+            for name, column in columns.items():
+                column[first : first + _BLOCK] = block[name]
+        span = range(start, start + len(records))
+        fewer, more = (span, self._wide) if len(span) < len(self._wide) else (self._wide, span)
+        if wide := [row for row in fewer if row in more]:
+            for place, name in enumerate(("low", "high", "denominator")):
+                columns[name] = columns[name].astype(object)
+                columns[name][np.array(wide) - start] = np.array(
+                    [self._wide[row][place] for row in wide], dtype=object
+                )
+        return Rows(**columns)

@@ -1,0 +1,1 @@
+"""Finding a solver, running it within limits, and checking what it says."""

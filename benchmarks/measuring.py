@@ -1,11 +1,13 @@
 """Timing, and the lines of a report."""
 
+import csv
 import gc
 import subprocess
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TypeVar
 
 from benchmarks.workloads import Instance
@@ -79,3 +81,13 @@ def report(
     missed = (least is not None and figure < least) or (most is not None and figure > most)
     verdict = "MISSED" if missed else "ok" if target else ""
     print(f"{what:44} {figure:9.{2 if figure < 100 else 0}f} {target:8} {verdict:6} {detail}", flush=True)
+
+
+def public_files(folder: str) -> list[tuple[Path, str]]:
+    """The files of a folder of public data, each with its expected answer."""
+    root = Path(__file__).parents[2] / "shared" / "data" / folder
+    if not root.exists():
+        print(f"skipped: ../shared/data/{folder} is absent")
+        return []
+    with (root / "expected.tsv").open() as table:
+        return [(root / row["file"], row["expected"]) for row in csv.DictReader(table, delimiter="\t")]

@@ -1,7 +1,9 @@
 """Model temporal constraint networks, and solve them fast and exactly."""
 
+from dtpmodel import generate
 from dtpmodel.errors import Error, FormatError, LimitError, ModelError, SolverError, UnsupportedError
-from dtpmodel.formats import read
+from dtpmodel.formats import read, read_all, write
+from dtpmodel.model.batches import crosscheck_many, solve_many
 from dtpmodel.model.constraints import Boolean, Constraint, all_of, any_of
 from dtpmodel.model.expressions import Event, Expression, Process, no_overlap
 from dtpmodel.model.extrema import maximum as _maximum
@@ -34,7 +36,12 @@ __all__ = [
     "UnsupportedError",
     "all_of",
     "any_of",
+    "crosscheck_many",
+    "generate",
     "no_overlap",
     "read",
+    "read_all",
+    "solve_many",
     "solvers",
+    "write",
 ]

@@ -1,5 +1,4 @@
-import sys
+from dtpmodel.cli import run
 
-from dtpmodel.cli import main
-
-sys.exit(main())
+if __name__ == "__main__":
+    run()

@@ -1,8 +1,10 @@
 """Everything that dtpmodel raises on purpose, and its warnings."""
 
+import importlib
 import sys
 import warnings
 from types import FrameType
+from typing import Any
 
 
 class Error(Exception):
@@ -29,6 +31,18 @@ class SolverError(Error):
     """A solver failed, or gave an answer that the checker rejects."""
 
 
+class TooWideError(UnsupportedError):
+    """Times that a solver's own integers cannot hold."""
+
+
+class WrongAnswerError(SolverError):
+    """An answer that the checker rejects, as opposed to a solver that broke down."""
+
+
+class MissingExtraError(UnsupportedError, ImportError):
+    """An optional dependency that is not installed."""
+
+
 class UnknownNameError(ModelError, KeyError):
     """A lookup by a name that the model does not have."""
 
@@ -42,3 +56,14 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_globals.get("__name__", "").partition(".")[0] == "dtpmodel":
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
+
+
+def optional_module(name: str, extra: str) -> Any:
+    """Import a module that comes with one of our extras, or say how to get it."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        raise MissingExtraError(
+            f'this needs {name.partition(".")[0]}, which comes with the extra "{extra}": '
+            f'run pip install ".[{extra}]" in a clone of dtpmodel ({error})'
+        ) from error

@@ -5,7 +5,7 @@ origin is a variable like any other, since the difference engines take no bound 
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -15,9 +15,8 @@ import z3
 from dtpmodel.errors import LimitError
 from dtpmodel.plugin import Answer, Clause, Clauses, Encoding, Limits, Range, Status
 from dtpmodel.problem.numbers import digits, from_digits
-
-from ._descent import descend
-from ._waiting import attend
+from dtpmodel.problem.sessions import Core, Session, descend
+from dtpmodel.problem.waiting import attend
 
 _SPARSE_DIFFERENCE_ENGINE = 1
 _DEFINITION = re.compile(r"\(define-fun ([tb])(\d+) \(\) \w+\s+(\(-\s+)?(\w+)")
@@ -26,33 +25,32 @@ _CHUNK = 20_000  # commands to load between two looks at the clock
 
 def encode(clauses: Clauses, limits: Limits) -> Encoding:
     """A `z3.Solver`, or a `z3.Optimize` if there is a cost, in Z3's main context."""
-    context = z3.main_ctx()
-    optimizes = clauses.objective is not None or clauses.soft
-    session = _Session(clauses, limits, z3.Optimize() if optimizes else z3.Solver())
-    times = [z3.Int(f"t{event}", context) for event in range(clauses.events)]
+    session = _Session(clauses, limits, z3.Optimize() if clauses.objective or clauses.soft else z3.Solver())
+    times = [z3.Int(f"t{event}") for event in range(clauses.events)]
     session.solver.add(times[0] == 0)
     if clauses.objective is not None:
         session.solver.minimize(times[clauses.objective[0]] - times[clauses.objective[1]])
-    return Encoding(
-        session.solver, times, [z3.Bool(f"b{b}", context) for b in range(1, clauses.booleans + 1)]
-    )
+    return Encoding(session.solver, times, [z3.Bool(f"b{number + 1}") for number in range(clauses.booleans)])
 
 
 def solve(clauses: Clauses, limits: Limits) -> Answer:
-    context = z3.Context()  # contexts are not safe to share between threads
+    # Each solve has a context of its own, since threads cannot share one.
     if clauses.soft:
-        return _Session(clauses, limits, z3.Optimize(ctx=context)).least_penalties()
-    # The sparse engine is far the best when there is nothing to choose, and is the only good one
-    # that works incrementally. Otherwise Z3's own tuning for QF_IDL wins.
-    simple = not clauses.no_overlap and all(
-        len(literals) + len(ranges) < 2 for literals, ranges in clauses.plain
+        return _Session(clauses, limits, z3.Optimize(ctx=z3.Context())).least_penalties()
+    has_choices = clauses.no_overlap or any(
+        len(literals) + len(ranges) > 1 for literals, ranges in clauses.plain
     )
-    if simple or clauses.objective is not None:
-        solver = z3.SimpleSolver(ctx=context)
-        solver.set("auto_config", False, "arith.solver", _SPARSE_DIFFERENCE_ENGINE)
-    else:
-        solver = z3.SolverFor("QF_IDL", ctx=context)
-    return descend(clauses, _Session(clauses, limits, solver).attempt)
+    if has_choices and clauses.objective is None:
+        return _Session(clauses, limits, z3.SolverFor("QF_IDL", ctx=z3.Context())).check(())
+    return descend(clauses, open_session(clauses, limits))
+
+
+def open_session(clauses: Clauses, limits: Limits) -> Session:
+    """On the sparse difference engine. That is far the best where there is nothing to choose, and
+    under assumptions, for which Z3's own tuning falls back to simplex."""
+    solver = z3.SimpleSolver(ctx=z3.Context())
+    solver.set("auto_config", False, "arith.solver", _SPARSE_DIFFERENCE_ENGINE)
+    return _Session(clauses, limits, solver)
 
 
 class _Session:
@@ -61,7 +59,8 @@ class _Session:
         self.limits = limits
         self.solver = solver
         self.context = solver.ctx
-        self._is_general = False
+        self.booleans = clauses.booleans
+        self._literals: dict[int, Any] = {}
         # Only a Solver remembers declarations from one piece of text to the next.
         loader = z3.SimpleSolver(ctx=self.context) if isinstance(solver, z3.Optimize) else solver
         commands = _commands(clauses)
@@ -71,61 +70,64 @@ class _Session:
         if loader is not solver:
             solver.add(loader.assertions())
             for boolean, weight in clauses.soft:
-                solver.add_soft(z3.Bool(f"b{boolean}", self.context), digits(weight))
+                solver.add_soft(self._literal(boolean), digits(weight))
 
-    def attempt(self, cap: int | None) -> Answer:
-        assumptions = []
-        if cap is not None and self.clauses.objective is not None:
-            x, y = (z3.Int(f"t{event}", self.context) for event in self.clauses.objective)
-            assumptions.append(z3.FreshBool(ctx=self.context))
-            self.solver.add(z3.Implies(assumptions[0], x - y <= z3.IntVal(digits(cap), self.context)))
-        verdict = self._check(assumptions)
-        if verdict == z3.unknown and self.limits.remaining() and not self._is_general:
+    def _literal(self, literal: int) -> Any:
+        if literal not in self._literals:
+            boolean = z3.Bool(f"b{abs(literal)}", self.context)
+            self._literals[literal] = boolean if literal > 0 else z3.Not(boolean)
+        return self._literals[literal]
+
+    def new_boolean(self) -> int:
+        self.booleans += 1
+        self.solver.from_string(f"(declare-const b{self.booleans} Bool)")
+        return self.booleans
+
+    def add(self, clause: Clause) -> None:
+        self.solver.from_string(_assertion(clause))
+
+    def check(self, assumptions: Sequence[int]) -> Answer:
+        solver, assumed = self.solver, [self._literal(literal) for literal in assumptions]
+        verdict = self._run(solver, assumed)
+        if verdict == z3.unknown and not isinstance(solver, z3.Optimize):
             # A difference engine gives up on numbers or shapes that the general one can take.
-            special, self.solver, self._is_general = self.solver, z3.SimpleSolver(ctx=self.context), True
-            self.solver.add(special.assertions())
-            verdict = self._check(assumptions)
-        return self._answer(verdict)
+            solver = z3.SimpleSolver(ctx=self.context)
+            solver.add(self.solver.assertions())
+            verdict = self._run(solver, assumed)
+        if verdict == z3.unknown:
+            self.limits.check()
+            raise LimitError(f"Z3 gave up: {solver.reason_unknown()}")
+        if verdict == z3.sat:
+            return self._schedule(solver.model())
+        core = {term.get_id() for term in solver.unsat_core()} if assumed else set()
+        return Core(literals=[literal for literal in assumptions if self._literal(literal).get_id() in core])
+
+    def _run(self, solver: Any, assumed: list[Any]) -> Any:
+        self.limits.check()
+        solver.set("ctrl_c", False, "random_seed", self.limits.seed)
+        return attend(lambda: solver.check(assumed), self.context.interrupt, self.limits)
 
     def least_penalties(self) -> Answer:
         found: list[Answer] = []
 
         def keep(model: Any) -> None:
-            found[:] = [min([*found, self._schedule(model)], key=self._cost)]
+            found[:] = [min([*found, self._schedule(model)], key=self.clauses.penalties)]
 
         self.solver.set_on_model(keep)
         try:
-            answer = self._answer(self._check([]))
+            answer = self.check(())
         except LimitError as error:
-            answer = Answer(status=Status.UNKNOWN, reason=str(error))
+            if not found:
+                raise
+            return replace(found[0], reason=str(error))
         finally:
-            z3.z3._on_models.pop(self.solver._on_models_id, None)  # or the callback keeps all of this alive
-            self.solver._on_models_id = None
-        if answer.status is Status.CONSISTENT:
-            return replace(answer, bound=self._cost(answer))
-        return (
-            replace(found[0], reason=answer.reason) if found and answer.status is Status.UNKNOWN else answer
-        )
-
-    def _cost(self, answer: Answer) -> int:
-        return sum(weight for boolean, weight in self.clauses.soft if not answer.booleans[boolean - 1])
-
-    def _check(self, assumptions: list[Any]) -> Any:
-        self.limits.check()
-        self.solver.set("ctrl_c", False, "random_seed", self.limits.seed)
-        return attend(lambda: self.solver.check(*assumptions), self.context.interrupt, self.limits)
-
-    def _answer(self, verdict: Any) -> Answer:
-        if verdict == z3.sat:
-            return self._schedule(self.solver.model())
-        if verdict == z3.unsat:
-            return Answer(status=Status.INCONSISTENT)
-        self.limits.check()
-        return Answer(status=Status.UNKNOWN, reason=f"Z3 gave up: {self.solver.reason_unknown()}")
+            # Z3 keeps callbacks in a global table, which would keep this whole session alive.
+            z3.z3._on_models[self.solver._on_models_id] = (lambda model: None, self.context)
+        return replace(answer, bound=self.clauses.penalties(answer)) if answer.times else answer
 
     def _schedule(self, model: Any) -> Answer:
         """Read the model as text, in one call. Whatever it leaves out can have any value."""
-        times, booleans = [0] * self.clauses.events, [False] * self.clauses.booleans
+        times, booleans = [0] * self.clauses.events, [False] * self.booleans
         for kind, number, minus, value in _DEFINITION.findall(model.sexpr()):
             if kind == "t":
                 times[int(number)] = -from_digits(value) if minus else from_digits(value)

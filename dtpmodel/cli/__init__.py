@@ -3,10 +3,12 @@
 import argparse
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from typing import NoReturn
 
-from dtpmodel.cli import solving
+from dtpmodel.cli import crosschecking, files, solving
 from dtpmodel.cli.common import Exit, tell
 from dtpmodel.errors import Error, LimitError, SolverError
 
@@ -14,7 +16,7 @@ from dtpmodel.errors import Error, LimitError, SolverError
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="dtpmodel", description="Solve temporal constraint networks.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solving,):
+    for module in (solving, crosschecking, files):
         module.register(commands)
     options = parser.parse_args(arguments)
     try:
@@ -35,3 +37,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return Exit.UNKNOWN
         return Exit.FAULT if isinstance(error, SolverError) else Exit.BAD_INPUT
     return status
+
+
+def run() -> NoReturn:
+    status = main()
+    if threading.active_count() > 1:  # a compile or a search that was cut short; do not wait for it
+        sys.stdout.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -5,13 +5,14 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, NoReturn
 
 from dtpmodel.errors import FormatError, ModelError, warn
 from dtpmodel.model.model import Model
-from dtpmodel.problem.numbers import Numeric, from_digits
+from dtpmodel.problem.numbers import Number, Numeric, from_digits, ratio
 
 MAX_BYTES = 2**30
 MAX_DIGITS = 10_000
@@ -23,6 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
+)
+_NUMBER = re.compile(
+    r"[+-]?([0-9]++/(?P<denominator>[0-9]+)|([0-9]++\.?[0-9]*+|\.[0-9]++)([eE](?P<exponent>[+-]?[0-9]+))?)"
 )
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 
@@ -96,6 +100,20 @@ def _evident_encoding(content: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
+
+
+def parse_number(text: str) -> Number:
+    """An integer, a decimal or a fraction, exactly. Raises `ModelError` for the reader to place."""
+    if len(text) < 18 and text.isdecimal():
+        return int(text)
+    match = _NUMBER.fullmatch(text) if len(text) <= MAX_DIGITS else None
+    if len(text) > MAX_DIGITS or (match and abs(from_digits(match["exponent"] or "0")) > MAX_DIGITS):
+        raise ModelError(f"{quote(text)} has more than the limit of {MAX_DIGITS} digits")
+    if match is None or (match["denominator"] and not match["denominator"].strip("0")):
+        raise ModelError(f"{quote(text)} is not a number")
+    if match["denominator"]:
+        return ratio(*map(from_digits, text.split("/")))
+    return ratio(*Decimal(text).as_integer_ratio())
 
 
 def quote(*words: str) -> str:

@@ -19,6 +19,7 @@ import numpy as np
 
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.waiting import attend
 
 Vector: TypeAlias = MutableSequence[int]
 Arguments = ParamSpec("Arguments")
@@ -69,21 +70,28 @@ class Runtime:
         return np.asarray(numbers, np.int64 if self.compiled else object)
 
     def ready(self, function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-        return _entry_point(function) if self.compiled else function
+        self.limits.check()
+        if not self.compiled:
+            return function
+        if function in _entry_points:
+            return _entry_points[function]
+        # Compiling can take seconds, and is not safe to interrupt. So it goes on in a thread.
+        return lambda *arguments, **_: attend(lambda: _first_call(function, arguments), None, self.limits)
 
     def finish(self, function: Callable[..., int], *arguments: object) -> bool:
         """Call `function(*arguments, budget)` until it is through; false if it failed."""
-        run = self.ready(function)
-        while (outcome := run(*arguments, self.budget)) == PAUSED:
-            self.limits.check()
+        outcome = PAUSED
+        while outcome == PAUSED:
+            outcome = self.ready(function)(*arguments, self.budget)
         return outcome == DONE
 
 
-def _entry_point(function: Callable[..., Any]) -> Callable[..., Any]:
+def _first_call(function: Callable[..., Any], arguments: tuple[object, ...]) -> Any:
     with _lock:
-        if function not in _entry_points:
-            _entry_points[function] = _compile(function)
-        return _entry_points[function]
+        entry_point = _entry_points.get(function) or _compile(function)
+        returned = entry_point(*arguments)
+        _entry_points[function] = entry_point
+    return returned
 
 
 def _compile(function: Callable[..., Any]) -> Any:

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, overload
 
-from dtpmodel.model.wording import spell_handle
-
 if TYPE_CHECKING:
     from dtpmodel.model.ledger import Ledger
 
@@ -24,7 +22,7 @@ class Handle:
         return self._ledger.handle_name(self._number)
 
     def _text(self) -> str:
-        return spell_handle(self._ledger, self._number)
+        return self._ledger.spell(self._number)
 
     def _identity(self) -> tuple[int, int]:
         return self._ledger.author_of_handle(self._number), self._number

@@ -13,10 +13,12 @@ import numpy as np
 
 from dtpmodel.errors import ModelError, UnknownNameError
 from dtpmodel.model.constraints import Boolean, Within
+from dtpmodel.model.contents import entry_of
 from dtpmodel.model.expressions import Event, Process
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.normal_form import Leaf
 from dtpmodel.model.scopes import NO_SCOPES, ScopeTable
+from dtpmodel.model.spelling import spell_entry
 from dtpmodel.problem import intervals
 from dtpmodel.problem.intervals import Spans
 from dtpmodel.problem.numbers import Number, nearest_multiple
@@ -110,8 +112,12 @@ class Ledger:
     def handle_name(self, number: int) -> str:
         return self.names.get(number, f"#{number + 1}")
 
+    def spell(self, owner: int) -> str:
+        rows = self.rows.owned_by(owner)
+        return spell_entry(self, entry_of(self, owner, rows, range(len(rows))))
+
     def describe(self, owner: int) -> str:
-        return f'"{self.handle_name(owner)}" ({Handle(self, owner)._text()})'
+        return f'"{self.handle_name(owner)}" ({self.spell(owner)})'
 
     def member(self, start: int, end: int) -> Event | Process:
         return self.events[start] if start == end else self.processes[start]

@@ -5,23 +5,26 @@ from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 
+from dtpmodel.analysis.conflicts import minimal_conflict
 from dtpmodel.checking.schedules import audit
 from dtpmodel.errors import ModelError
 from dtpmodel.model import entries
 from dtpmodel.model.bulk import range_rows
 from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin
+from dtpmodel.model.crosschecks import CrossCheck, crosscheck
+from dtpmodel.model.encodings import EncodedModel
 from dtpmodel.model.entries import Duration, Piece, Target
 from dtpmodel.model.expressions import Event, Expression, Process
 from dtpmodel.model.handles import Handle, Handles
 from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.quick import write_options, write_ranges
-from dtpmodel.model.reports import Classification
+from dtpmodel.model.reports import Classification, Conflict
 from dtpmodel.model.result import Result, result_of
 from dtpmodel.model.schedules import assignment_of
 from dtpmodel.problem.classes import classify
 from dtpmodel.problem.limits import Limits
-from dtpmodel.problem.numbers import Array, Numeric, finite
-from dtpmodel.solving.run import solve
+from dtpmodel.problem.numbers import Array, Numeric, finite, plain
+from dtpmodel.solving.run import encode, solve
 
 
 class Model:
@@ -158,6 +161,22 @@ class Model:
     def check(self, schedule: Mapping[Any, Any]) -> list[Handle]:
         """The hard constraints that `schedule` breaks."""
         return self._handles(audit(self._ledger.freeze(), assignment_of(self._ledger, schedule)).violated)
+
+    def explain(self, *, time_limit: float | None = None) -> Conflict:
+        """A minimal conflict among the hard constraints; empty if there is a schedule."""
+        owners, shortfall = minimal_conflict(self._ledger.freeze(), Limits.starting_now(time_limit))
+        return Conflict(tuple(Handle(self._ledger, owner) for owner in owners), shortfall)
+
+    def crosscheck(
+        self, solvers: Iterable[str] | None = None, time_limit: float | None = None, *, seed: int = 0
+    ) -> CrossCheck:
+        """Put the model to several solvers, each with the whole `time_limit`, and compare."""
+        return crosscheck(self, solvers, time_limit, seed)
+
+    def encode(self, solver: str) -> EncodedModel:
+        """The solver's own object for this model, to extend or to save."""
+        encoding, unit = encode(self._ledger.freeze(), solver)
+        return EncodedModel(encoding, plain(unit), self._ledger)
 
     def _handles(self, owners: Array) -> list[Handle]:
         return [Handle(self._ledger, owner) for owner in owners.tolist()]

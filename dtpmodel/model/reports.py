@@ -1,8 +1,11 @@
 """What a model says about itself, in the user's names."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from dtpmodel.model.handles import Handle
+from dtpmodel.model.wording import tabulate
+from dtpmodel.problem.numbers import Number, show
 
 _MEANINGS = {
     "stp": "simple temporal problem",
@@ -17,6 +20,7 @@ _MEANINGS = {
     "dtp": "general disjunctive temporal problem",
 }
 _MOST_SHOWN = 5
+_MOST_IN_A_CONFLICT = 100
 
 
 @dataclass(frozen=True)
@@ -33,3 +37,37 @@ class Classification:
         if len(self.because) > _MOST_SHOWN:
             lines.append(f"  and {len(self.because) - _MOST_SHOWN} more")
         return "\n".join(lines)
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Constraints that cannot all hold, although any fewer of them can. Empty if the model is consistent."""
+
+    _handles: tuple[Handle, ...]
+    _shortfall: Number | None
+
+    def __iter__(self) -> Iterator[Handle]:
+        return iter(self._handles)
+
+    def __len__(self) -> int:
+        return len(self._handles)
+
+    def __getitem__(self, place: int) -> Handle:
+        return self._handles[place]
+
+    def _summary(self) -> str:
+        if len(self) < 2:
+            return "this constraint cannot hold" if self else "there is no conflict"
+        return f"these {len(self)} constraints cannot all hold; dropping any one resolves this conflict"
+
+    def _table(self, most: int | None = None) -> list[list[str]]:
+        table = [[handle.name, handle._text()] for handle in self._handles[:most]]
+        if len(table) < len(self):
+            table.append(["...", f"and {len(self) - len(table)} more"])
+        if self._shortfall:
+            table[-1][1] += f"  (short by {show(self._shortfall)})"
+        return table
+
+    def __repr__(self) -> str:
+        status = "inconsistent" if self else "consistent"
+        return "\n".join([f"{status}: {self._summary()}", *tabulate(self._table(_MOST_IN_A_CONFLICT))])

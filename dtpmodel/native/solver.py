@@ -47,14 +47,11 @@ def solve(
 
 
 def _runs_compiled(problem: Problem, grid: Grid, wanted: bool | None) -> bool:
-    large = len(problem.rows) + len(problem.scopes.start) >= _LARGE
+    large = len(problem.rows) + len(problem.scopes.start) + problem.event_count // 4 >= _LARGE
     if grid.fits or not (large if wanted is None else wanted):
         return large if wanted is None else bool(wanted)
-    rows = problem.rows
-    fractional = not problem.integral and rows.denominator.max() > 1
-    row = rows.denominator.argmax() if fractional else np.maximum(abs(rows.low), abs(rows.high)).argmax()
     warn(
-        f"exact times need more than 64 bits, because of {problem.labels.describe(rows.owner.item(row))}. "
+        f"exact times need more than 64 bits, because of {problem.widest_bound()}. "
         "The answer will be exact, but takes far longer. To round the given numbers, use "
         "Model(resolution=1e-6) or a coarser one (--resolution on the command line)."
     )

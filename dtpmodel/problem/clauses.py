@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import TypeAlias
 
+import numpy as np
+
+from dtpmodel.problem.answers import Answer
 from dtpmodel.problem.costs import CostScale
 from dtpmodel.problem.grid import Grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Number
 from dtpmodel.problem.problem import Problem
-from dtpmodel.problem.rows import BOOLEAN, GATE, NOT_BOOLEAN, OPTION, PIECE, REGION, SLOT, SOFT
+from dtpmodel.problem.rows import BOOLEAN, GATE, NOT_BOOLEAN, OPTION, PERMANENT, PIECE, REGION, SLOT, SOFT
 
 # `(x, y, low, high)` says `low <= x - y <= high`, with None for no bound. The origin is never `x`.
 Range: TypeAlias = tuple[int, int, int | None, int | None]
@@ -45,12 +48,19 @@ class Clauses:
     def __iter__(self) -> Iterator[Clause]:
         yield from self.plain
         for group in self.no_overlap:
-            for (start, end), (other_start, other_end) in combinations(group, 2):
-                yield (), ((other_start, end, 0, None), (start, other_end, 0, None))
+            yield from _apart(group, ())
+
+    def penalties(self, answer: Answer) -> int:
+        """The sum of the weights that a schedule pays."""
+        return sum(weight for boolean, weight in self.soft if not answer.booleans[boolean - 1])
 
 
-def lower(problem: Problem, grid: Grid, scale: CostScale, limits: Limits) -> Clauses:
-    lowering = _Lowering(problem, grid)
+def lower(
+    problem: Problem, grid: Grid, scale: CostScale, limits: Limits, switches: dict[int, int] | None = None
+) -> Clauses:
+    """With `switches`, the handles in it are required only if their Boolean there is true. This
+    function fills those in."""
+    lowering = _Lowering(problem, grid, {} if switches is None else switches)
     for clause, (start, stop) in enumerate(pairwise(problem.starts.tolist())):
         if clause % 4096 == 0:
             limits.check()
@@ -68,6 +78,11 @@ def lower(problem: Problem, grid: Grid, scale: CostScale, limits: Limits) -> Cla
     )
 
 
+def _apart(group: Sequence[tuple[int, int]], unless: Sequence[int]) -> Iterator[Clause]:
+    for (start, end), (other_start, other_end) in combinations(group, 2):
+        yield unless, ((other_start, end, 0, None), (start, other_end, 0, None))
+
+
 class _Lowering:
     """Booleans are the user's, then the gates, then one for each thing that can be paid for.
 
@@ -75,13 +90,16 @@ class _Lowering:
     range is ever negated.
     """
 
-    def __init__(self, problem: Problem, grid: Grid) -> None:
+    def __init__(self, problem: Problem, grid: Grid, switches: dict[int, int]) -> None:
         self.problem = problem
         self.booleans = problem.boolean_count + problem.gate_count
         self.plain: list[Clause] = []
         self.groups: list[list[tuple[int, int]]] = []
         self.soft: list[tuple[int, Number]] = []
-        self._kept: dict[int, int] = {}  # by owner, the Boolean that says its soft constraint holds
+        for owner in switches:
+            self.booleans += 1
+            switches[owner] = self.booleans
+        self._kept = dict(switches)  # by owner, the Boolean that says that its constraint holds
 
         rows = problem.rows
         low, high = grid.low.astype(object), grid.high.astype(object)
@@ -89,7 +107,8 @@ class _Lowering:
         high[grid.high == grid.infinity] = None
         self._ranges = list(zip(rows.x.tolist(), rows.y.tolist(), low.tolist(), high.tolist(), strict=True))
         self._kinds, self._guards = rows.kind.tolist(), rows.guard.tolist()
-        self._is_soft = rows.flagged(SOFT).tolist()
+        switched = np.isin(rows.owner, list(switches)) & ~rows.flagged(PERMANENT)
+        self._is_optional = (rows.flagged(SOFT) | switched).tolist()
 
     def add(self, start: int, stop: int, limits: Limits) -> None:
         kind = self._kinds[start]
@@ -99,8 +118,12 @@ class _Lowering:
         elif kind == PIECE:
             self._add_preference(start, stop)
         elif kind == SLOT:
-            self.groups.append([(begin, end) for end, begin, _, _ in self._ranges[start:stop]])
-        elif kind < OPTION and not self._guards[start] and not self._is_soft[start]:
+            group = [(begin, end) for end, begin, _, _ in self._ranges[start:stop]]
+            if self._is_optional[start]:
+                self.plain += _apart(group, self._unless(start))
+            else:
+                self.groups.append(group)
+        elif kind < OPTION and not self._guards[start] and not self._is_optional[start]:
             self.plain.append(((), self._ranges[start:stop]))
         else:
             self._add_disjunction(start, stop)
@@ -110,16 +133,19 @@ class _Lowering:
         self.soft.append((self.booleans, cost))
         return self.booleans
 
+    def _unless(self, row: int) -> list[int]:
+        """The literal, if there is one, that excuses the clause at `row`."""
+        if not self._is_optional[row]:
+            return []
+        owner = self.problem.rows.owner.item(row)
+        if owner not in self._kept:
+            self._kept[owner] = self._payable(self.problem.penalties[owner])
+        return [-self._kept[owner]]
+
     def _add_disjunction(self, start: int, stop: int) -> None:
         gates = self.problem.boolean_count
-        literals, ranges = [], []
-        if self._guards[start]:
-            literals.append(-gates - self._guards[start])
-        elif self._is_soft[start]:
-            owner = self.problem.rows.owner.item(start)
-            if owner not in self._kept:
-                self._kept[owner] = self._payable(self.problem.penalties[owner])
-            literals.append(-self._kept[owner])
+        literals = [-gates - self._guards[start]] if self._guards[start] else self._unless(start)
+        ranges = []
         for kind, row in zip(self._kinds[start:stop], self._ranges[start:stop], strict=True):
             if kind <= OPTION:
                 ranges.append(row)
@@ -139,7 +165,9 @@ class _Lowering:
             ways: list[Range] = [] if closes is None else [(end, 0, None, closes)]
             if reopens is not None:
                 ways.append((start, 0, reopens, None))
-            self.plain.append((() if penalty is None else (-self._payable(penalty * weight),), ways))
+            self.plain.append(
+                (self._unless(row) if penalty is None else [-self._payable(penalty * weight)], ways)
+            )
 
     def _add_preference(self, start: int, stop: int) -> None:
         """Each level of value is paid for unless the event is in a piece worth that much or more."""

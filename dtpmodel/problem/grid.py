@@ -53,8 +53,9 @@ class Grid:
         return multiply(points, self.step.numerator), self.step.denominator
 
 
-def to_grid(problem: Problem, *, compact: bool = False) -> Grid:
-    """With `compact`, make the numbers as small as can be even if 64 bits already hold them."""
+def to_grid(problem: Problem, *, compact: bool = False, linear: bool = False) -> Grid:
+    """With `compact`, make the numbers as small as can be even if 64 bits already hold them. With
+    `linear`, keep the units and the time line whole, so that other bounds can be added later."""
     rows, events = problem.rows, problem.event_count
     low, high, step = _round_inwards(rows) if problem.integral else _clear_denominators(rows)
     strict = not problem.integral and bool(rows.flagged(LOW_OPEN | HIGH_OPEN).any())
@@ -64,12 +65,13 @@ def to_grid(problem: Problem, *, compact: bool = False) -> Grid:
     farthest = max(magnitude(low), magnitude(high))
     span = events * farthest
     if compact or (farthest + span + 2) * fineness * _HEADROOM >= WORD:
-        divisor = math.gcd(int(np.gcd.reduce(low)), int(np.gcd.reduce(high))) or 1
+        divisor = 1 if linear else math.gcd(int(np.gcd.reduce(low)), int(np.gcd.reduce(high))) or 1
         low, high, step = low // divisor, high // divisor, step * divisor
         absolute = rows.y == 0
         lengths = np.sort(np.maximum(abs(low), abs(high))[~absolute])
         span = sum(lengths[-events:].tolist())
-        low, high, stretches = shorten(problem, low, high, magnitude(lengths), fineness)
+        if not linear:
+            low, high, stretches = shorten(problem, low, high, magnitude(lengths), fineness)
         farthest = max(magnitude(low[absolute]), magnitude(high[absolute]))
 
     reach = (farthest + span + strict) * fineness

@@ -96,10 +96,26 @@ class Problem:
         """The handles behind `clauses`, each once and in order."""
         return np.unique(self.rows.owner[self.starts[clauses]])
 
+    def widest_bound(self) -> str:
+        """The constraint whose number needs the most room, in the user's words."""
+        rows = self.rows
+        fractional = not self.integral and rows.denominator.max() > 1
+        sizes = np.maximum(abs(rows.low), abs(rows.high))
+        finest, largest = rows.denominator.argmax(), (sizes // rows.denominator).argmax()
+        row = (
+            finest
+            if fractional and rows.denominator[finest] >= sizes[largest] // rows.denominator[largest]
+            else largest
+        )
+        return self.labels.describe(rows.owner.item(row))
+
     def keeping(self, owners: Array) -> Self:
-        """This problem, which must be hard, with no other handles than `owners`."""
+        """The problem with no other handles than `owners`."""
         kept = np.isin(self.rows.owner, owners) | self.rows.flagged(PERMANENT)
-        return replace(self, rows=self.rows.select(kept))
+        wanted = set(owners.tolist()) if self.is_soft else set()
+        penalties = {owner: cost for owner, cost in self.penalties.items() if owner in wanted}
+        rewards = {owner: values for owner, values in self.rewards.items() if owner in wanted}
+        return replace(self, rows=self.rows.select(kept), penalties=penalties, rewards=rewards)
 
     def hard(self) -> Self:
         """The problem with nothing to optimise."""

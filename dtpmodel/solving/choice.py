@@ -3,7 +3,11 @@
 from dtpmodel.native import solver as native
 from dtpmodel.problem.classes import Shape
 from dtpmodel.problem.problem import Problem
+from dtpmodel.problem.rows import SLOT
 
 
 def choose(problem: Problem, shape: Shape) -> str:
-    return "native" if native.obstacle(problem, shape) is None else "z3"
+    if native.obstacle(problem, shape) is None:
+        return "native"
+    # CP-SAT's scheduling propagators and its linear relaxation win where there is something to optimise.
+    return "cpsat" if problem.optimizes or (problem.clause_kinds == SLOT).any() else "z3"

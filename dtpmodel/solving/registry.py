@@ -25,11 +25,15 @@ def _entry_points() -> dict[str, "EntryPoint"]:
     return {point.name: point for point in entry_points(group=GROUP) if point.name not in ("auto", "native")}
 
 
-def load(name: str) -> Any:
-    if name not in _entry_points():
+def require(name: str) -> None:
+    if name not in solvers():
         _entry_points.cache_clear()  # it may have been installed since we last looked
-    if name not in _entry_points():
+    if name not in solvers():
         raise ModelError(f"there is no solver {name!r}; choose from {', '.join(solvers())}")
+
+
+def load(name: str) -> Any:
+    require(name)
     try:
         return _entry_points()[name].load()
     except ImportError as error:

@@ -1,15 +1,24 @@
 """One solve, from a frozen problem to a checked outcome."""
 
-import math
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
 
 from dtpmodel.checking.certificates import verify_certificate
 from dtpmodel.checking.schedules import Charge, verify_schedule
-from dtpmodel.errors import LimitError, ModelError, SolverError
+from dtpmodel.errors import (
+    LimitError,
+    ModelError,
+    SolverError,
+    TooWideError,
+    UnsupportedError,
+    WrongAnswerError,
+)
 from dtpmodel.native import solver as native
-from dtpmodel.problem.answers import Answer, Assignment, Refutation, Status
+from dtpmodel.problem.answers import Answer, Assignment, Encoding, Refutation, Status
 from dtpmodel.problem.certificates import Certificate
 from dtpmodel.problem.classes import classify
 from dtpmodel.problem.clauses import lower
@@ -29,12 +38,13 @@ class Outcome:
     status: Status
     solver: str
     reason: str | None = None
-    stats: Mapping[str, object] = field(default_factory=dict)
+    stats: Mapping[str, Any] = field(default_factory=dict)
     schedule: Assignment | None = None
     certificate: Certificate | None = None
     charges: tuple[Charge, ...] = ()
     objective: Number | None = None
     bound: Bound | None = None
+    cut_short: bool = False  # there is a schedule, but the search for a better one did not finish
 
 
 def solve(problem: Problem, solver: str, limits: Limits, **options: object) -> Outcome:
@@ -44,6 +54,10 @@ def solve(problem: Problem, solver: str, limits: Limits, **options: object) -> O
         if options:
             raise ModelError(f"option {next(iter(options))!r} belongs to one solver; name it with solver=")
         solver = choose(problem, shape)
+        if solver == "cpsat":  # the only choice that can refuse
+            with suppress(UnsupportedError):
+                return solve(problem, solver, limits)
+            solver = "z3"
     function: Callable[..., Answer] = native.solve if solver == "native" else registry.load(solver).solve
     registry.check_options(solver, function, options)
 
@@ -57,10 +71,39 @@ def solve(problem: Problem, solver: str, limits: Limits, **options: object) -> O
             answer = function(lower(problem, grid, scale, limits), limits, **options)
     except LimitError as error:
         outcome = Outcome(Status.UNKNOWN, solver, str(error))
+    except TooWideError as error:
+        raise too_wide(problem, solver, error) from None
     else:
         outcome = _checked(problem, scale, solver, answer)
     return replace(
         outcome, stats={**outcome.stats, "class": shape.name, "seconds": time.perf_counter() - began}
+    )
+
+
+def decide(problem: Problem, limits: Limits) -> Outcome:
+    """Solve with `auto`, and raise `LimitError` sooner than answer unknown."""
+    outcome = solve(problem, "auto", limits)
+    if outcome.status is Status.UNKNOWN:
+        raise LimitError(outcome.reason)
+    return outcome
+
+
+def encode(problem: Problem, solver: str) -> tuple[Encoding, Fraction]:
+    """A solver's own object for the problem, and the time that one of its units stands for."""
+    function = None if solver in ("auto", "native") else getattr(registry.load(solver), "encode", None)
+    if function is None:
+        raise UnsupportedError(f"solver {solver!r} has no object of its own to hand over")
+    grid, limits = to_grid(problem, compact=True, linear=True), Limits()
+    try:
+        return function(lower(problem, grid, cost_scale(problem, grid), limits), limits), grid.step
+    except TooWideError as error:
+        raise too_wide(problem, solver, error) from None
+
+
+def too_wide(problem: Problem, solver: str, error: TooWideError) -> TooWideError:
+    return TooWideError(
+        f"solver {solver!r} cannot take this: {error}, because of {problem.widest_bound()}. "
+        "Use another solver, or round the numbers with Model(resolution=...)."
     )
 
 
@@ -78,7 +121,7 @@ def _checked(problem: Problem, scale: CostScale, solver: str, answer: Answer) ->
         outcome = replace(outcome, schedule=schedule, charges=tuple(audit.charges), objective=audit.objective)
         return outcome if audit.objective is None else _with_bound(outcome, audit.objective, scale, answer)
     except SolverError as error:
-        raise SolverError(f"solver {solver!r} gave a wrong answer: {error}") from None
+        raise WrongAnswerError(f"solver {solver!r} gave a wrong answer: {error}") from None
 
 
 def _with_bound(outcome: Outcome, value: Number, scale: CostScale, answer: Answer) -> Outcome:
@@ -86,11 +129,13 @@ def _with_bound(outcome: Outcome, value: Number, scale: CostScale, answer: Answe
     if (bound < value) if objective is not None and objective.sign < 0 else (bound > value):
         raise SolverError(f"its schedule reaches {show(value)}, beyond its own bound of {show(bound)}")
     if bound == value:
-        reason = None
-    elif objective is not None:
-        cost = int(answer.times[objective.x]) - int(answer.times[objective.y])
-        if cost <= scale.floor:
-            reason = "the objective is unbounded"
-        elif cost == answer.bound and bound not in (-math.inf, math.inf):
-            reason = f"the bound {show(bound)} is unattained: schedules come as close to it as you like"
-    return replace(outcome, bound=bound, reason=reason)
+        return replace(outcome, bound=bound, reason=None)
+    cost = None if objective is None else int(answer.times[objective.x]) - int(answer.times[objective.y])
+    if cost is not None and cost <= scale.floor:
+        return replace(outcome, bound=bound, reason="the objective is unbounded")
+    if cost is not None and cost == answer.bound:
+        reason = f"the bound {show(bound)} is unattained: schedules come as close to it as you like"
+        return replace(outcome, bound=bound, reason=reason)
+    return replace(
+        outcome, bound=bound, reason=reason or "the solver did not prove the optimum", cut_short=True
+    )

@@ -1,21 +1,31 @@
 """One suite for every general solver."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 
+import dtpmodel as dm
 from tests.specs import values
 from tests.strategies import specs, tiny_specs
 
-every_solver = pytest.mark.parametrize(("solver", "options"), [("z3", {})])
+every_solver = pytest.mark.parametrize(
+    ("solver", "options"),
+    [("z3", {}), ("cpsat", {}), ("pysat", {"encoding": "lazy"}), ("pysat", {"encoding": "eager"})],
+    ids=["z3", "cpsat", "lazy", "eager"],
+)
 fewer = settings(max_examples=settings().max_examples // 2)
 
 
 def solved(spec, solver, options):
     model = spec.build()
-    result = model.solve(solver, **options)
+    try:
+        result = model.solve(solver, **options)
+    except dm.UnsupportedError as refusal:
+        assume(not (solver == "cpsat" and "64-bit" in str(refusal) and re.search(r"\d{17}", str(refusal))))
+        raise
     if result:
         assert spec.holds(*values(model, result))
         assert result.objective is None or result.objective == spec.cost(*values(model, result))

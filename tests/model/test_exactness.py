@@ -10,7 +10,7 @@ import pytest
 
 import dtpmodel as dm
 
-every_solver = pytest.mark.parametrize("solver", ["native", "z3"])
+every_solver = pytest.mark.parametrize("solver", ["native", "z3", "pysat"])
 
 
 def cycle(*lags, **options):

@@ -1,0 +1,43 @@
+"""Many small random models of all classes, each put to the three oracles and the native solver."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+
+import dtpmodel as dm
+from tests import strategies
+
+KINDS = ("stp", "t2dtp", "stpt", "rdtp", "star", "head", "tail", "soft", "dtp", "dtp")
+
+
+def run_campaign(seeds: Iterable[int]) -> Counter[str]:
+    tally: Counter[str] = Counter()
+    for seed in seeds:
+        kind = KINDS[seed % len(KINDS)]
+        aim = None if kind == "soft" else (None, None, "objective", "penalties")[seed // len(KINDS) % 4]
+        model = strategies.make(seed, kind, aim).build()
+        with warnings.catch_warnings(action="ignore"):
+            check = model.crosscheck(time_limit=20)
+        tally.update(["models", *{verdict for verdict in check.verdicts.values() if verdict != "refused"}])
+        tally.update(f"refused by {name}" for name, verdict in check.verdicts.items() if verdict == "refused")
+        if not check.agreed:
+            tally["undecided" if check.counterexample is None else "disagreed"] += 1
+        if not check.agreed or "failed" in check.verdicts.values():
+            print(f"seed {seed}: {check}")
+        if check.counterexample is not None:
+            dm.write(check.counterexample, f"counterexample-{seed}.json")
+    return tally
+
+
+def campaign(seed: int, size: int = 20_000) -> None:
+    """Cross-check 20,000 small random models."""
+    chunks = [range(start, start + 250) for start in range(seed * size, (seed + 1) * size, 250)]
+    with ProcessPoolExecutor() as pool:
+        tally = sum(pool.map(run_campaign, chunks), Counter())
+    print(dict(sorted(tally.items())))
+    if tally["disagreed"] or tally["failed"]:
+        raise AssertionError("the solvers disagree, or one failed")
+
+
+SUITES = [campaign]

@@ -1,0 +1,224 @@
+"""Our own format, which holds everything in a model exactly. See model.schema.json."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, NoReturn, TypeVar, cast
+
+from dtpmodel.errors import Error, FormatError, ModelError
+from dtpmodel.formats.json_writer import FORMAT, VERSION, Json, write
+from dtpmodel.formats.source import Source, parse_number, quote
+from dtpmodel.model.constraints import AllOf, AnyOf, Boolean, Constraint
+from dtpmodel.model.expressions import Event, Expression, Process, no_overlap
+from dtpmodel.model.model import Model
+from dtpmodel.problem.intervals import Span
+from dtpmodel.problem.numbers import Number, exact_bounds
+
+__all__ = ["read", "recognises", "write"]
+
+Value = TypeVar("Value")
+
+_MAX_DEPTH = 100  # of formulas; anything deeper goes through "parts"
+_KINDS = {dict: "an object", list: "a list", str: "a string", bool: "true or false", int: "a whole number"}
+
+
+def recognises(head: str) -> bool:
+    return head.startswith("{")
+
+
+def read(source: Source) -> Iterator[Model]:
+    try:
+        document = json.loads(
+            source.text, parse_int=parse_number, parse_float=parse_number, parse_constant=parse_number,
+            object_pairs_hook=_without_repeats,
+        )  # fmt: skip
+    except json.JSONDecodeError as error:
+        source.fail(f"is not JSON: {error.msg}", f"line {error.lineno}")
+    except RecursionError:
+        source.fail("is nested too deeply")
+    except ModelError as error:
+        source.fail(str(error))
+    reader = _Reader(source)
+    try:
+        yield reader.read(document)
+    except FormatError:
+        raise
+    except Error as error:
+        source.fail(str(error), reader.place)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        keys = Counter(key for key, _ in pairs)
+        raise ModelError(f"the key {quote(keys.most_common(1)[0][0])} stands twice in one object")
+    return found
+
+
+def _refuse(cause: str) -> NoReturn:
+    raise ModelError(cause)
+
+
+def _typed(value: object, kind: type[Value], what: str) -> Value:
+    if type(value) is not kind:
+        _refuse(f"{what} must be {_KINDS[kind]}, not {quote(str(value))}")
+    return value
+
+
+def _fields(value: object, what: str, *known: str) -> Json:
+    fields = _typed(value, dict, what)
+    for key in fields:
+        if key not in known:
+            _refuse(f"{what} has no field {quote(key)}; it has: {', '.join(known)}")
+    return fields
+
+
+def _number(value: object) -> Number:
+    if isinstance(value, str):
+        return parse_number(value)
+    if type(value) not in (int, Fraction):
+        _refuse(f"expected a number, not {quote(str(value))}")
+    return cast(Number, value)
+
+
+def _span(fields: Json) -> Span:
+    if {"min", "above"} <= fields.keys() or {"max", "below"} <= fields.keys():
+        _refuse("a range has two bounds on one side")
+    low, high = fields.get("min", fields.get("above")), fields.get("max", fields.get("below"))
+    least, most = -math.inf if low is None else _number(low), math.inf if high is None else _number(high)
+    return *exact_bounds(least, most), fields.get("above") is not None, fields.get("below") is not None
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.place: str | None = None
+        self.model = Model()
+
+    def read(self, value: object) -> Model:
+        if not isinstance(value, dict) or value.get("format") != FORMAT:
+            _refuse(f'is not a model: it does not say "format": "{FORMAT}"')
+        if (version := _typed(value.get("version"), int, '"version"')) != VERSION:
+            _refuse(f"has format version {version}, and this release reads up to {VERSION}; upgrade dtpmodel")
+        lists = "events", "booleans", "constraints"
+        document = _fields(
+            value,
+            "a model",
+            "format",
+            "version",
+            "name",
+            "time",
+            "resolution",
+            *lists,
+            "minimize",
+            "maximize",
+            "$schema",
+        )
+        resolution = self.source.resolution
+        if resolution is None and "resolution" in document:
+            resolution = _number(document["resolution"])
+        name = _typed(document.get("name", ""), str, '"name"')
+        self.model = Model(name, time=document.get("time", "real"), resolution=resolution)
+
+        readers: list[Callable[[Any], object]] = [self._event, self.model.boolean, self._constraint]
+        for key, read_one in zip(lists, readers, strict=True):
+            for number, item in enumerate(_typed(document.get(key, []), list, f'"{key}"')):
+                self.place = f"{key}[{number}]"
+                read_one(item)
+            self.place = None
+        if "minimize" in document and "maximize" in document:
+            _refuse('has both "minimize" and "maximize"')
+        for key, aim in (("minimize", self.model.minimize), ("maximize", self.model.maximize)):
+            if key in document:
+                fields = _fields(document[key], f'"{key}"', "from", "to", "offset")
+                aim(self._difference(fields) + _number(fields.get("offset", 0)))
+        return self.model
+
+    def _named(self, name: object, *kinds: type[Any]) -> Any:
+        found = self.model[_typed(name, str, "a name")]
+        if not isinstance(found, kinds):
+            _refuse(f"{quote(found.name)} is no {' or '.join(kind.__name__.lower() for kind in kinds)}")
+        return found
+
+    def _event(self, item: object) -> None:
+        if isinstance(item, str):
+            self.model.event(item)
+            return
+        fields = _fields(item, "a process", "process", "duration")
+        bounds = fields.get("duration", {})
+        span = _span({} if bounds is None else _fields(bounds, "a duration", "min", "max"))
+        process = self.model.process(_typed(fields.get("process"), str, '"process"'), span[:2])
+        if bounds is None:
+            self.model.remove(process.handle)
+
+    def _difference(self, fields: Json) -> Expression:
+        x, y = (
+            self._named(fields[key], Event) if key in fields else self.model.origin for key in ("to", "from")
+        )
+        return cast(Expression, x - y)
+
+    def _constraint(self, item: object) -> None:
+        fields = _typed(item, dict, "a constraint")
+        name = fields.get("name")
+        if "taboo" in fields:
+            self._taboo(_fields(item, "a taboo region", "name", "taboo", "on", "penalty"))
+        elif "prefer" in fields:
+            _fields(item, "a preference", "name", "prefer", "pieces")
+            pieces = [
+                _fields(piece, "a piece", "min", "max", "value")
+                for piece in _typed(fields.get("pieces"), list, '"pieces"')
+            ]
+            self.model.prefer(
+                self._named(fields["prefer"], Event),
+                [(*_span(p)[:2], _number(p.get("value"))) for p in pieces],
+                name,
+            )
+        elif "no_overlap" in fields:
+            members = _typed(
+                _fields(item, "no_overlap", "name", "no_overlap")["no_overlap"], list, '"no_overlap"'
+            )
+            self.model.add(no_overlap(self._named(member, Process) for member in members), name)
+        else:
+            _fields(item, "a constraint", "name", "require", "parts", "penalty")
+            parts: list[Constraint] = []
+            for part in _typed(fields.get("parts", []), list, '"parts"'):
+                parts.append(self._formula(part, parts))
+            penalty = _number(fields["penalty"]) if "penalty" in fields else None
+            self.model.add(self._formula(fields.get("require"), parts), name, penalty)
+
+    def _taboo(self, fields: Json) -> None:
+        closes, reopens, _, _ = _span(_fields(fields["taboo"], '"taboo"', "above", "below"))
+        on = (
+            [self._named(name, Event, Process) for name in _typed(fields["on"], list, '"on"')]
+            if "on" in fields
+            else None
+        )
+        penalty: Any = fields.get("penalty")
+        if isinstance(penalty, dict):
+            penalty = {self._named(name, Event, Process): _number(amount) for name, amount in penalty.items()}
+        elif "penalty" in fields:
+            penalty = _number(penalty)
+        self.model.taboo(closes, reopens, on, penalty, fields.get("name"))
+
+    def _formula(self, item: object, parts: list[Constraint], depth: int = 0) -> Constraint:
+        fields = _typed(item, dict, "a formula")
+        if depth > _MAX_DEPTH:
+            _refuse(f'a formula is nested more than {_MAX_DEPTH} deep; use "parts"')
+        for word, junction in (("all", AllOf), ("any", AnyOf)):
+            if word in fields:
+                members = _typed(_fields(item, f'"{word}"', word)[word], list, f'"{word}"')
+                return junction([self._formula(member, parts, depth + 1) for member in members])
+        if "boolean" in fields:
+            boolean: Boolean = self._named(_fields(item, "a Boolean", "boolean", "is")["boolean"], Boolean)
+            return boolean if _typed(fields.get("is", True), bool, '"is"') else ~boolean
+        if "part" in fields:
+            number = _typed(_fields(item, "a part", "part")["part"], int, '"part"')
+            return (
+                parts[number]
+                if 0 <= number < len(parts)
+                else _refuse(f"part {number} is not defined before its use")
+            )
+        _fields(item, "a range", "from", "to", "min", "above", "max", "below")
+        return self._difference(fields)._in([_span(fields)])

@@ -1,0 +1,128 @@
+"""A model as a document of our own JSON format. See model.schema.json."""
+
+import json
+import math
+from typing import Any
+
+from dtpmodel.model.contents import (
+    Alternative,
+    Clauses,
+    Duration,
+    Entry,
+    Exclusion,
+    Preference,
+    Region,
+    Rule,
+    entries_of,
+)
+from dtpmodel.model.ledger import Ledger
+from dtpmodel.model.model import Model
+from dtpmodel.model.normal_form import Leaf, Literal
+from dtpmodel.problem.intervals import Span
+from dtpmodel.problem.numbers import Bound, show
+
+FORMAT = "dtpmodel"
+VERSION = 1
+
+Json = dict[str, Any]
+
+
+def write(model: Model) -> str:
+    ledger = model._ledger
+    entries = dict(entries_of(ledger))
+    document: Json = {"format": FORMAT, "version": VERSION, "name": model.name, "time": model.time}
+    if ledger.resolution is not None:
+        document["resolution"] = _number(ledger.resolution)
+    document["events"] = _events(ledger, entries)
+    document["booleans"] = [boolean.name for boolean in ledger.booleans]
+    constraints: list[Json] = []
+    document["constraints"] = constraints
+    for owner, entry in entries.items():
+        if not isinstance(entry, Duration):
+            # Durations are read first, so an unnamed handle may need its old number spelled out.
+            keeps_number = owner == len(ledger.processes) + len(constraints)
+            name = {} if keeps_number and owner not in ledger.names else {"name": ledger.handle_name(owner)}
+            constraints.append(name | _entry(ledger, entry))
+    if (objective := ledger.objective) is not None:
+        x, y = (objective.x, objective.y)[:: objective.sign]
+        aim = _difference(ledger, x, y) | {"offset": _number(objective.sign * objective.offset)}
+        document["minimize" if objective.sign > 0 else "maximize"] = aim
+    return _one_item_a_line(document)
+
+
+def _one_item_a_line(document: Json) -> str:
+    def spell(value: object) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    def field(value: object) -> str:
+        if not (isinstance(value, list) and value):
+            return spell(value)
+        return "[\n    " + ",\n    ".join(map(spell, value)) + "\n  ]"
+
+    return "{\n" + ",\n".join(f"  {spell(key)}: {field(value)}" for key, value in document.items()) + "\n}\n"
+
+
+def _number(number: Bound) -> int | str:
+    """Text, unless every JSON reader would get it exactly."""
+    return number if isinstance(number, int) and abs(number) < 2**53 else show(number)
+
+
+def _bounds(span: Span) -> Json:
+    low, high, low_open, high_open = span
+    bounds = {"above" if low_open else "min": low, "below" if high_open else "max": high}
+    return {key: _number(bound) for key, bound in bounds.items() if bound not in (math.inf, -math.inf)}
+
+
+def _events(ledger: Ledger, entries: dict[int, Entry]) -> list[str | Json]:
+    events: list[str | Json] = []
+    for event in ledger.events[1:]:
+        if (process := ledger.processes.get(event.index)) is not None:
+            duration = entries.get(process.handle._number)
+            bounds = _bounds(duration.span) if isinstance(duration, Duration) else None
+            events.append({"process": process.name, "duration": bounds})
+        elif event.index - 1 not in ledger.processes:
+            events.append(event.name)
+    return events
+
+
+def _difference(ledger: Ledger, x: int, y: int) -> Json:
+    return {key: ledger.events[index].name for key, index in (("from", y), ("to", x)) if index}
+
+
+def _entry(ledger: Ledger, entry: Entry) -> Json:
+    if isinstance(entry, Rule):
+        body = {"parts": [_formula(ledger, part) for part in entry.parts]} if entry.parts else {}
+        body |= {"require": _formula(ledger, entry.clauses)}
+        return body if entry.penalty is None else body | {"penalty": _number(entry.penalty)}
+    if isinstance(entry, Preference):
+        pieces = [
+            _bounds((low, high, False, False)) | {"value": _number(value)}
+            for low, high, value in entry.pieces
+        ]
+        return {"prefer": ledger.events[entry.event].name, "pieces": pieces}
+    if isinstance(entry, Exclusion):
+        return {"no_overlap": [ledger.processes[start].name for start in entry.starts]}
+    assert isinstance(entry, Region)
+    region: Json = {"taboo": _bounds((entry.closes, entry.reopens, True, True))}
+    weights = {ledger.member(start, end).name: _number(weight) for start, end, weight in entry.members or ()}
+    if entry.weighted:
+        return region | {"penalty": weights}
+    if entry.members is not None:
+        region["on"] = list(weights)
+    return region if entry.penalty is None else region | {"penalty": _number(entry.penalty)}
+
+
+def _formula(ledger: Ledger, clauses: Clauses) -> Any:
+    def join(word: str, items: list[Json]) -> Json:
+        return items[0] if len(items) == 1 else {word: items}
+
+    def spell(item: Alternative) -> list[Json]:
+        if isinstance(item, Leaf):
+            return [_difference(ledger, item.x, item.y) | _bounds(span) for span in item.spans]
+        if isinstance(item, Literal):
+            return [{"boolean": ledger.booleans[item.boolean].name, "is": item.positive}]
+        return [{"part": item.number}]
+
+    return join(
+        "all", [join("any", [option for item in clause for option in spell(item)]) for clause in clauses]
+    )

@@ -1,0 +1,73 @@
+"""A model's entries spelled out in the user's names."""
+
+from typing import TYPE_CHECKING
+
+from dtpmodel.model.contents import Alternative, Clauses, Duration, Entry, Exclusion, Preference, Region, Rule
+from dtpmodel.model.normal_form import Leaf, Literal
+from dtpmodel.model.wording import abridge, spell_span, spell_spans
+from dtpmodel.problem.numbers import Number, show
+
+if TYPE_CHECKING:
+    from dtpmodel.model.ledger import Ledger
+
+_MOST_CHARACTERS = 400  # of a nested part
+
+
+def spell_entry(ledger: "Ledger", entry: Entry) -> str:
+    match entry:
+        case Duration(start, (low, high, _, _)):
+            return _spell_leaf(ledger, Leaf(start + 1, start, [(max(low, 0), high, False, False)]))
+        case Preference(event, pieces):
+            values = [
+                f"{show(value)} in {spell_span((low, high, False, False))}" for low, high, value in pieces
+            ]
+            return f"{ledger.events[event]} earns {abridge(values, ', ')}"
+        case Exclusion(starts):
+            return f"no_overlap({abridge([ledger.processes[start].name for start in starts], ', ')})"
+        case Region():
+            return _spell_region(ledger, entry)
+    assert isinstance(entry, Rule)
+    return _spell_rule(ledger, entry) + _at_a_price(entry.penalty)
+
+
+def _at_a_price(penalty: Number | None) -> str:
+    return "" if penalty is None else f" (penalty {show(penalty)})"
+
+
+def _spell_leaf(ledger: "Ledger", leaf: Leaf) -> str:
+    x, y = ledger.events[leaf.x], ledger.events[leaf.y]
+    return spell_spans(f"{x} - {y}" if leaf.y else x.name, leaf.spans)
+
+
+def _spell_region(ledger: "Ledger", region: Region) -> str:
+    text = f"taboo {spell_span((region.closes, region.reopens, True, True))}"
+    if region.members is not None:
+        members = [
+            f"{ledger.member(start, end)}{_at_a_price(weight if region.weighted else None)}"
+            for start, end, weight in region.members
+        ]
+        text += f" on {abridge(members, ', ') or 'nothing'}"
+    return text + _at_a_price(None if region.weighted else region.penalty)
+
+
+def _spell_rule(ledger: "Ledger", rule: Rule) -> str:
+    parts: list[str] = []
+
+    def alternative(item: Alternative) -> str:
+        if isinstance(item, Leaf):
+            return _spell_leaf(ledger, item)
+        if isinstance(item, Literal):
+            return "not " * (not item.positive) + ledger.booleans[item.boolean].name
+        return f"({parts[item.number]})"
+
+    def conjunction(clauses: Clauses) -> str:
+        texts = [abridge(list(map(alternative, clause)), " or ") or "false" for clause in clauses]
+        return (
+            abridge([f"({text})" if len(texts) > 1 and " or " in text else text for text in texts], " and ")
+            or "true"
+        )
+
+    for part in rule.parts:
+        text = conjunction(part)
+        parts.append(text if len(text) < _MOST_CHARACTERS else "...")
+    return conjunction(rule.clauses)

@@ -1,0 +1,29 @@
+"""One incremental solver for many questions about the same hard problem."""
+
+from collections.abc import Iterable, Sequence
+
+from dtpmodel.problem.clauses import lower
+from dtpmodel.problem.costs import cost_scale
+from dtpmodel.problem.grid import to_grid
+from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.problem import Problem
+from dtpmodel.problem.sessions import Core, Session
+from dtpmodel.solving import registry
+
+
+class Switchboard:
+    """A problem in which the handles `owners` hold only when they are switched on."""
+
+    def __init__(self, problem: Problem, owners: Iterable[int], limits: Limits) -> None:
+        grid = to_grid(problem, compact=True)
+        self._switches = dict.fromkeys(owners, 0)
+        clauses = lower(problem, grid, cost_scale(problem, grid), limits, self._switches)
+        self._session: Session = registry.load("z3").open_session(clauses, limits)
+
+    def refute(self, owners: Sequence[int]) -> list[int] | None:
+        """Some of `owners` that cannot all hold; None if all of them can."""
+        answer = self._session.check([self._switches[owner] for owner in owners])
+        if not isinstance(answer, Core):
+            return None
+        core = set(answer.literals)
+        return [owner for owner in owners if self._switches[owner] in core]

@@ -1,0 +1,195 @@
+"""OR-Tools CP-SAT: bounded integers, domains with holes for windows, intervals for no-overlap.
+
+Constraints are written straight into the model's proto, which takes half the time of the
+expression API.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from dtpmodel.errors import LimitError, SolverError, TooWideError, UnsupportedError
+from dtpmodel.plugin import Answer, Clauses, Encoding, Limits, Range, Status
+from dtpmodel.problem.limits import TIME_LIMIT
+from dtpmodel.problem.waiting import attend
+
+from ._domains import hulls
+
+# CP-SAT wants the sum of all domains, and so each one, below 2**62.
+_ROOM = 2**62 - 1
+
+
+def encode(clauses: Clauses, limits: Limits) -> Encoding:
+    """A `CpModel`. Its times are confined to the horizon of the clauses that it was made from."""
+    model = _Builder(clauses, limits).model
+    times = [model.get_int_var_from_proto_index(event) for event in range(clauses.events)]
+    booleans = [
+        model.get_bool_var_from_proto_index(clauses.events + number) for number in range(clauses.booleans)
+    ]
+    return Encoding(model, times, booleans)
+
+
+def solve(clauses: Clauses, limits: Limits) -> Answer:
+    model, solver = _Builder(clauses, limits).model, cp_model.CpSolver()
+    solver.parameters.catch_sigint_signal = False  # or the next Ctrl-C after a solve kills the process
+    solver.parameters.random_seed = limits.seed
+    solver.parameters.num_workers = limits.workers or 0
+    solver.parameters.max_time_in_seconds = limits.remaining()
+    solver.parameters.absolute_gap_limit = 0  # the gap is taken in floats, which round large costs together
+    status = attend(lambda: solver.solve(model), solver.stop_search, limits)
+
+    stats = {"conflicts": solver.num_conflicts, "branches": solver.num_branches}
+    if status == cp_model.INFEASIBLE:
+        return Answer(status=Status.INCONSISTENT, stats=stats)
+    if status == cp_model.UNKNOWN:
+        raise LimitError(TIME_LIMIT)
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise SolverError(f"CP-SAT calls the model invalid: {solver.solution_info()}")
+    response = solver.response_proto
+    values = list(response.solution)
+    answer = Answer(
+        status=Status.CONSISTENT,
+        times=values[: clauses.events],
+        booleans=[bool(value) for value in values[clauses.events : clauses.events + clauses.booleans]],
+        stats=stats,
+    )
+    if status == cp_model.FEASIBLE:
+        bound = response.inner_objective_lower_bound + sum(weight for _, weight in clauses.soft)
+        return replace(answer, bound=bound, reason=TIME_LIMIT)
+    if clauses.objective is None:
+        return replace(answer, bound=clauses.penalties(answer))
+    return replace(answer, bound=values[clauses.objective[0]] - values[clauses.objective[1]])
+
+
+class _Builder:
+    """Variable e is event e, and the Booleans come next. A negated variable v is `~v`."""
+
+    def __init__(self, clauses: Clauses, limits: Limits) -> None:
+        self.clauses = clauses
+        self.model = cp_model.CpModel()
+        self._proto: Any = self.model.proto
+        self._hulls = hulls(clauses)
+        self._switches: dict[Range, int] = {}
+        self._used = 0
+        self._variable_count = 0
+
+        self._add_events()
+        for _ in range(clauses.booleans):
+            self._variable([0, 1])
+        for number, (literals, ranges) in enumerate(clauses.plain):
+            if number % 4096 == 0:
+                limits.check()
+            self._add_clause(literals, ranges)
+        for group in clauses.no_overlap:
+            intervals = [self._interval(start, end) for start, end in group]
+            self._proto.constraints.add().no_overlap.intervals.extend(intervals)
+        self._add_cost()
+        if fault := self.model.validate():
+            raise TooWideError(f"its 64-bit integers overflow ({fault.splitlines()[0][:100]})")
+
+    def _variable(self, domain: list[int]) -> int:
+        self._used += max(-domain[0], domain[-1], domain[-1] - domain[0])
+        if self._used > _ROOM:
+            raise TooWideError("its 64-bit integers cannot hold the times, even shifted and scaled")
+        self._proto.variables.add().domain.extend(domain)
+        self._variable_count += 1
+        return self._variable_count - 1
+
+    def _add_events(self) -> None:
+        for event in range(self.clauses.events):
+            least, most = self._hulls[event, 0]
+            self._variable([least, max(least, most)])  # if they cross, the clauses themselves will fail
+
+    def _literal(self, literal: int) -> int:
+        variable = self.clauses.events + abs(literal) - 1
+        return variable if literal > 0 else ~variable
+
+    def _add_clause(self, literals: Sequence[int], ranges: Sequence[Range]) -> None:
+        if ranges and all(other[:2] == ranges[0][:2] for other in ranges[1:]):
+            self._require(ranges, [self._literal(-literal) for literal in literals])
+            return
+        choices = [*map(self._literal, literals), *map(self._switch, ranges)]
+        self._proto.constraints.add().bool_or.literals.extend(choices)
+
+    def _switch(self, bounds: Range) -> int:
+        if bounds not in self._switches:
+            self._switches[bounds] = self._variable([0, 1])
+            self._require([bounds], [self._switches[bounds]])
+        return self._switches[bounds]
+
+    def _require(self, windows: Sequence[Range], conditions: list[int]) -> None:
+        """The difference lies in one of `windows` if all `conditions` hold."""
+        x, y = windows[0][:2]
+        domain = self._domain(windows)
+        if not y and not conditions and domain:
+            if len(windows) > 1:
+                self._cut_holes(x, domain)
+            if self._hulls[x, 0][0] <= self._hulls[x, 0][1]:
+                return  # the variable's own domain says it
+        constraint = self._proto.constraints.add()
+        if conditions:
+            constraint.enforcement_literal.extend(conditions)
+        if not domain:
+            constraint.bool_or.literals.extend([])
+            return
+        linear = constraint.linear
+        linear.vars.extend((x, y) if y else (x,))
+        linear.coeffs.extend((1, -1) if y else (1,))
+        linear.domain.extend(domain)
+
+    def _domain(self, windows: Sequence[Range]) -> list[int]:
+        """The ends of the windows in order, merged, and cut to what 64 bits can hold."""
+        ends: list[int] = []
+        clipped = [
+            (-_ROOM if low is None else max(low, -_ROOM), _ROOM if high is None else min(high, _ROOM))
+            for _, _, low, high in windows
+        ]
+        for low, high in sorted(clipped):
+            if low > high:
+                continue
+            if ends and low <= ends[-1] + 1:
+                ends[-1] = max(ends[-1], high)
+            else:
+                ends += low, high
+        return ends
+
+    def _cut_holes(self, event: int, ends: list[int]) -> None:
+        domain, whole = self._proto.variables[event].domain, cp_model.Domain.from_flat_intervals
+        left = whole(list(domain)).intersection_with(whole(ends)).flattened_intervals()
+        if left:
+            domain.clear()
+            domain.extend(left)
+        else:
+            self._add_clause((), ())
+
+    def _interval(self, start: int, end: int) -> int:
+        least, most = self._hulls[end, start]
+        interval = self._proto.constraints.add().interval
+        for side, event in ((interval.start, start), (interval.end, end)):
+            side.vars.append(event)
+            side.coeffs.append(1)
+        if least >= most:
+            interval.size.offset = min(least, _ROOM)
+        else:
+            interval.size.vars.append(self._variable([least, most]))
+            interval.size.coeffs.append(1)
+        return len(self._proto.constraints) - 1
+
+    def _add_cost(self) -> None:
+        clauses = self.clauses
+        if sum(weight for _, weight in clauses.soft) > _ROOM:
+            raise UnsupportedError(
+                "solver 'cpsat' cannot take this: its 64-bit integers cannot hold the sum of the "
+                "penalties, once they are scaled to whole numbers. Use another solver."
+            )
+        terms = [(self._literal(boolean), -weight) for boolean, weight in clauses.soft]
+        if clauses.objective is not None and clauses.objective[0] != clauses.objective[1]:
+            x, y = clauses.objective
+            terms = [(event, sign) for event, sign in ((x, 1), (y, -1)) if event]
+        for variable, coefficient in terms:
+            self._proto.objective.vars.append(variable)
+            self._proto.objective.coeffs.append(coefficient)
+        if clauses.soft:
+            self._proto.objective.offset = sum(weight for _, weight in clauses.soft)

@@ -8,21 +8,18 @@ from benchmarks import models, peers, workloads
 from benchmarks.measuring import duration, public_files, report, side_by_side, timed
 from benchmarks.workloads import Instance
 
-_LIMIT = 30.0
+_LIMIT = 300.0
+SEEDS = {"dtp": 16, "soft": 8, "hytn": 6}  # where luck matters; 3 elsewhere
 
 # For each solver, sizes that take it a fraction of a second or a few.
 SIZES = {
     "z3": {"stp": 2000, "windows": 400, "rdtp": 400, "hytn": 300, "taboo": 300, "soft": 20, "dtp": 40},
     "cpsat": {
-        "stp": 1000,
-        "windows": 10_000,
+        "stp": 400, "windows": 10_000,
         "rdtp": 10_000,
         "hytn": 200,
-        "taboo": 200,
-        "soft": 20,
-        "dtp": 20,
-    },
-    "pysat": {"stp": 2000, "windows": 200, "rdtp": 200, "hytn": 500, "taboo": 100, "soft": 20, "dtp": 25},
+        "taboo": 120, "soft": 20, "dtp": 20},
+    "pysat": {"stp": 2000, "windows": 200, "rdtp": 200, "hytn": 200, "taboo": 200, "soft": 20, "dtp": 25},
 }
 
 
@@ -73,7 +70,7 @@ def direct_pysat(instance: Instance) -> None:
 
 
 def overhead(seed: int) -> None:
-    """Each encoder against a direct model for the same solver, building included, over three seeds."""
+    """Each encoder against a direct model for the same solver, building included."""
     for solver, sizes in SIZES.items():
         for family, size in sizes.items():
             ours = theirs = 0.0
@@ -82,10 +79,10 @@ def overhead(seed: int) -> None:
                 "cpsat": direct_cpsat,
                 "pysat": direct_pysat,
             }
-            for instance in (workloads.make(family, size, seed + offset) for offset in range(3)):
+            for instance in (workloads.make(family, size, seed + offset) for offset in range(SEEDS.get(family, 3))):
 
                 def through_us(instance: Instance = instance, solver: str = solver) -> None:
-                    bool(models.build(instance).solve(solver, time_limit=_LIMIT))
+                    bool(models.build(instance).solve(solver))
 
                 times = side_by_side(through_us, partial(direct[solver], instance), repeats=1)
                 ours, theirs = ours + times[0], theirs + times[1]
@@ -102,7 +99,7 @@ def _total(files: list[tuple[Path, str]], solver: str, limit: float) -> tuple[fl
     for path, expected in files:
         time, result = timed(partial(dm.read(path).solve, solver, time_limit=limit))
         finished = result.optimal if result.objective is not None else result.status != "unknown"
-        if finished and expected not in (str(result.status), str(result.objective)) and expected.isalnum():
+        if finished and expected not in (str(result.status), str(result.objective)) and expected != "unknown":
             raise AssertionError(f"{solver} is wrong on {path}")
         seconds, solved = seconds + min(time, limit), solved + finished
     return seconds, solved

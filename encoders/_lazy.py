@@ -111,6 +111,8 @@ class Lazy(Propagator):  # type: ignore[misc]
             self._active[arc[0]].pop()
 
     def _repair(self, violated: Arc) -> list[int]:
+        if self._stopped:  # one literal may stand for all the simple constraints of a large model
+            return [-self._true]
         source, start, weight, _ = violated
         time, active = self._time, self._active
         change = {start: time[source] + weight - time[start]}

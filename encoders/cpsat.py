@@ -1,9 +1,9 @@
 """OR-Tools CP-SAT: bounded integers, domains with holes for windows, intervals for no-overlap.
 
-Constraints are written straight into the model's proto, which takes half the time of the
-expression API.
+Constraints are written straight into the model's proto, with no expression objects.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,7 @@ from dtpmodel.plugin import Answer, Clauses, Encoding, Limits, Range, Status
 from dtpmodel.problem.limits import TIME_LIMIT
 from dtpmodel.problem.waiting import attend
 
-from ._domains import hulls
+from ._domains import hulls, on_one_difference
 
 # CP-SAT wants the sum of all domains, and so each one, below 2**62.
 _ROOM = 2**62 - 1
@@ -70,7 +70,9 @@ class _Builder:
         self.clauses = clauses
         self.model = cp_model.CpModel()
         self._proto: Any = self.model.proto
+        self._add_constraint = self._proto.constraints.add
         self._hulls = hulls(clauses)
+        self._is_crossed = any(least > most for least, most in self._hulls.values())
         self._switches: dict[Range, int] = {}
         self._used = 0
         self._variable_count = 0
@@ -81,10 +83,13 @@ class _Builder:
         for number, (literals, ranges) in enumerate(clauses.plain):
             if number % 4096 == 0:
                 limits.check()
-            self._add_clause(literals, ranges)
+            if literals or len(ranges) != 1:
+                self._add_clause(literals, ranges)
+            elif ranges[0][1] or self._is_crossed:  # else the variable's own domain says it
+                self._require(ranges, ())
         for group in clauses.no_overlap:
             intervals = [self._interval(start, end) for start, end in group]
-            self._proto.constraints.add().no_overlap.intervals.extend(intervals)
+            self._add_constraint().no_overlap.intervals.extend(intervals)
         self._add_cost()
         if fault := self.model.validate():
             raise TooWideError(f"its 64-bit integers overflow ({fault.splitlines()[0][:100]})")
@@ -107,11 +112,11 @@ class _Builder:
         return variable if literal > 0 else ~variable
 
     def _add_clause(self, literals: Sequence[int], ranges: Sequence[Range]) -> None:
-        if ranges and all(other[:2] == ranges[0][:2] for other in ranges[1:]):
+        if len(ranges) == 1 or (ranges and on_one_difference(ranges)):
             self._require(ranges, [self._literal(-literal) for literal in literals])
             return
         choices = [*map(self._literal, literals), *map(self._switch, ranges)]
-        self._proto.constraints.add().bool_or.literals.extend(choices)
+        self._add_constraint().bool_or.literals.extend(choices)
 
     def _switch(self, bounds: Range) -> int:
         if bounds not in self._switches:
@@ -119,19 +124,13 @@ class _Builder:
             self._require([bounds], [self._switches[bounds]])
         return self._switches[bounds]
 
-    def _require(self, windows: Sequence[Range], conditions: list[int]) -> None:
+    def _require(self, windows: Sequence[Range], conditions: Sequence[int]) -> None:
         """The difference lies in one of `windows` if all `conditions` hold."""
-        x, y = windows[0][:2]
-        domain = self._domain(windows)
-        if not y and not conditions and domain:
-            if len(windows) > 1:
-                self._cut_holes(x, domain)
-            if self._hulls[x, 0][0] <= self._hulls[x, 0][1]:
-                return  # the variable's own domain says it
-        constraint = self._proto.constraints.add()
+        x, y, _, _ = windows[0]
+        constraint = self._add_constraint()
         if conditions:
             constraint.enforcement_literal.extend(conditions)
-        if not domain:
+        if not (domain := _domain(windows)):
             constraint.bool_or.literals.extend([])
             return
         linear = constraint.linear
@@ -139,34 +138,9 @@ class _Builder:
         linear.coeffs.extend((1, -1) if y else (1,))
         linear.domain.extend(domain)
 
-    def _domain(self, windows: Sequence[Range]) -> list[int]:
-        """The ends of the windows in order, merged, and cut to what 64 bits can hold."""
-        ends: list[int] = []
-        clipped = [
-            (-_ROOM if low is None else max(low, -_ROOM), _ROOM if high is None else min(high, _ROOM))
-            for _, _, low, high in windows
-        ]
-        for low, high in sorted(clipped):
-            if low > high:
-                continue
-            if ends and low <= ends[-1] + 1:
-                ends[-1] = max(ends[-1], high)
-            else:
-                ends += low, high
-        return ends
-
-    def _cut_holes(self, event: int, ends: list[int]) -> None:
-        domain, whole = self._proto.variables[event].domain, cp_model.Domain.from_flat_intervals
-        left = whole(list(domain)).intersection_with(whole(ends)).flattened_intervals()
-        if left:
-            domain.clear()
-            domain.extend(left)
-        else:
-            self._add_clause((), ())
-
     def _interval(self, start: int, end: int) -> int:
         least, most = self._hulls[end, start]
-        interval = self._proto.constraints.add().interval
+        interval = self._add_constraint().interval
         for side, event in ((interval.start, start), (interval.end, end)):
             side.vars.append(event)
             side.coeffs.append(1)
@@ -193,3 +167,23 @@ class _Builder:
             self._proto.objective.coeffs.append(coefficient)
         if clauses.soft:
             self._proto.objective.offset = sum(weight for _, weight in clauses.soft)
+
+
+def _domain(windows: Sequence[Range]) -> list[int]:
+    """The ends of the windows in order, merged, and cut to what 64 bits can hold."""
+    _, _, low, high = windows[0]
+    if len(windows) == 1 and low is not None and high is not None and -_ROOM < low <= high < _ROOM:
+        return [low, high]
+    ends: list[int] = []
+    for _, _, low, high in sorted(windows, key=_lower_end):
+        first = -_ROOM if low is None or low < -_ROOM else low
+        last = _ROOM if high is None or high > _ROOM else high
+        if ends and first <= ends[-1] + 1:
+            ends[-1] = max(ends[-1], last)
+        elif first <= last:
+            ends += first, last
+    return ends
+
+
+def _lower_end(window: Range) -> float:
+    return -math.inf if window[2] is None else window[2]

@@ -55,8 +55,11 @@ class _Translation:
         self.formula = Formula(clauses.booleans, limits)
         self.theory = theory(clauses, self.formula)
         self._literals: dict[Range, int] = {}
-        for clause in clauses:
-            self.add(clause)
+        for literals, ranges in clauses:
+            if not literals and len(ranges) == 1:
+                self.theory.imply(self.formula.true, ranges[0])
+            else:
+                self.add((literals, ranges))
 
     def new_boolean(self) -> int:
         return self.formula.new_variable()

@@ -4,6 +4,7 @@ Formulas are loaded as SMT-LIB text, which is many times faster than building te
 origin is a variable like any other, since the difference engines take no bound on one variable.
 """
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -113,7 +114,7 @@ class _Session:
         def keep(model: Any) -> None:
             found[:] = [min([*found, self._schedule(model)], key=self.clauses.penalties)]
 
-        self.solver.set_on_model(keep)
+        self.solver.set_on_model(keep if self.limits.deadline < math.inf else _ignore)  # reading costs time
         try:
             answer = self.check(())
         except LimitError as error:
@@ -122,7 +123,7 @@ class _Session:
             return replace(found[0], reason=str(error))
         finally:
             # Z3 keeps callbacks in a global table, which would keep this whole session alive.
-            z3.z3._on_models[self.solver._on_models_id] = (lambda model: None, self.context)
+            z3.z3._on_models[self.solver._on_models_id] = (_ignore, None)
         return replace(answer, bound=self.clauses.penalties(answer)) if answer.times else answer
 
     def _schedule(self, model: Any) -> Answer:
@@ -134,6 +135,10 @@ class _Session:
             else:
                 booleans[int(number) - 1] = value == "true"
         return Answer(status=Status.CONSISTENT, times=[time - times[0] for time in times], booleans=booleans)
+
+
+def _ignore(model: Any) -> None:
+    pass
 
 
 def _commands(clauses: Clauses) -> Iterator[str]:

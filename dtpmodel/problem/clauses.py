@@ -61,10 +61,7 @@ def lower(
     """With `switches`, the handles in it are required only if their Boolean there is true. This
     function fills those in."""
     lowering = _Lowering(problem, grid, {} if switches is None else switches)
-    for clause, (start, stop) in enumerate(pairwise(problem.starts.tolist())):
-        if clause % 4096 == 0:
-            limits.check()
-        lowering.add(start, stop, limits)
+    lowering.add_all(limits)
     objective = problem.objective
     return Clauses(
         events=problem.event_count,
@@ -105,12 +102,25 @@ class _Lowering:
         low, high = grid.low.astype(object), grid.high.astype(object)
         low[grid.low == -grid.infinity] = None
         high[grid.high == grid.infinity] = None
-        self._ranges = list(zip(rows.x.tolist(), rows.y.tolist(), low.tolist(), high.tolist(), strict=True))
+        # Tuples of numbers, unlike lists, are soon left alone by the garbage collector.
+        self._ranges = tuple(zip(rows.x.tolist(), rows.y.tolist(), low.tolist(), high.tolist(), strict=True))
         self._kinds, self._guards = rows.kind.tolist(), rows.guard.tolist()
         switched = np.isin(rows.owner, list(switches)) & ~rows.flagged(PERMANENT)
-        self._is_optional = (rows.flagged(SOFT) | switched).tolist()
+        self._is_optional = rows.flagged(SOFT) | switched
 
-    def add(self, start: int, stop: int, limits: Limits) -> None:
+    def add_all(self, limits: Limits) -> None:
+        rows, starts, ranges = self.problem.rows, self.problem.starts, self._ranges
+        unusual = (rows.kind > OPTION) | (rows.guard != 0) | self._is_optional
+        usual = np.diff(np.append(0, np.cumsum(unusual))[starts]) == 0
+        for clause, (start, stop, is_usual) in enumerate(zip(starts.tolist(), starts[1:].tolist(), usual.tolist(), strict=False)):
+            if clause % 4096 == 0:
+                limits.check()
+            if is_usual:
+                self.plain.append(((), ranges[start:stop]))
+            else:
+                self._add(start, stop, limits)
+
+    def _add(self, start: int, stop: int, limits: Limits) -> None:
         kind = self._kinds[start]
         if kind == REGION:
             limits.check()  # one region is a clause for each member
@@ -123,8 +133,6 @@ class _Lowering:
                 self.plain += _apart(group, self._unless(start))
             else:
                 self.groups.append(group)
-        elif kind < OPTION and not self._guards[start] and not self._is_optional[start]:
-            self.plain.append(((), self._ranges[start:stop]))
         else:
             self._add_disjunction(start, stop)
 

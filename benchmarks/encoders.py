@@ -15,10 +15,14 @@ SEEDS = {"dtp": 16, "soft": 8, "hytn": 6}  # where luck matters; 3 elsewhere
 SIZES = {
     "z3": {"stp": 2000, "windows": 400, "rdtp": 400, "hytn": 300, "taboo": 300, "soft": 20, "dtp": 40},
     "cpsat": {
-        "stp": 400, "windows": 10_000,
+        "stp": 400,
+        "windows": 10_000,
         "rdtp": 10_000,
         "hytn": 200,
-        "taboo": 120, "soft": 20, "dtp": 20},
+        "taboo": 120,
+        "soft": 20,
+        "dtp": 20,
+    },
     "pysat": {"stp": 2000, "windows": 200, "rdtp": 200, "hytn": 200, "taboo": 200, "soft": 20, "dtp": 25},
 }
 
@@ -79,7 +83,9 @@ def overhead(seed: int) -> None:
                 "cpsat": direct_cpsat,
                 "pysat": direct_pysat,
             }
-            for instance in (workloads.make(family, size, seed + offset) for offset in range(SEEDS.get(family, 3))):
+            for instance in (
+                workloads.make(family, size, seed + offset) for offset in range(SEEDS.get(family, 3))
+            ):
 
                 def through_us(instance: Instance = instance, solver: str = solver) -> None:
                     bool(models.build(instance).solve(solver))

@@ -8,7 +8,8 @@ from dtpmodel.plugin import Clauses, Range
 def hulls(clauses: Clauses) -> dict[tuple[int, int], tuple[int, int]]:
     """The least and greatest `x - y` that clauses on that difference alone allow, by `(x, y)`.
 
-    Every event has an entry against the origin; others are kept only for no-overlap groups. If the clauses conflict, the least is the greater.
+    Every event has an entry against the origin; others are kept only for no-overlap groups.
+    If the clauses conflict, the least is the greater.
     """
     horizon = clauses.horizon
     found = {(event, 0): (-horizon, horizon) for event in range(clauses.events)}

@@ -6,8 +6,9 @@ A bound is `(value, strict)`, and the greater tuple is the stronger bound.
 """
 
 import math
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
+from dtpmodel.checking.groups import shortest_ways
 from dtpmodel.errors import SolverError
 from dtpmodel.problem.numbers import Number, ratio
 from dtpmodel.problem.problem import Problem
@@ -89,6 +90,35 @@ class Replay:
                 self.contradiction = True
             elif None not in floors:
                 self._tighten(side, min(floor for floor in floors if floor is not None))
+
+    def step_together(self, clauses: dict[int, int]) -> None:
+        """Tighten several sides, each by its own clause."""
+        terms = {
+            side: [
+                self._term(row, side)
+                for row in asserted_rows(self.problem, clause)
+                if not self._is_refuted(row)
+            ]
+            for side, clause in clauses.items()
+        }
+        require(
+            shortest_ways(terms, dict.fromkeys(terms, (0, 0, 0))) is not None, "a cycle in it gains no time"
+        )
+        outside = {source for options in terms.values() for source, _ in options} - terms.keys()
+        require(outside <= self.floors.keys(), "it leans on a bound that it has not shown")
+        lengths = shortest_ways(terms, {source: (*self.floors[source], 0) for source in outside}) or {}
+        for side in terms:
+            self.contradiction |= side not in lengths
+            self._tighten(side, (lengths[side][0], lengths[side][1] > 0) if side in lengths else None)
+
+    def _term(self, row: int, side: int) -> tuple[int, Floor]:
+        """The row as `side >= source + gain`."""
+        sides = self._sides(row)
+        require(side in sides, "a hyperarc in it has another way to hold")
+        place = sides.index(side)
+        gain = row_floors(self.problem, row)[place // 2]
+        require(gain is not None, "a hyperarc in it has another way to hold")
+        return ~sides[place ^ 1], cast(Floor, gain)
 
     def _tighten(self, side: int, floor: MaybeFloor) -> None:
         if floor is not None and (side not in self.floors or floor > self.floors[side]):

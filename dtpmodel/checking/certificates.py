@@ -42,6 +42,17 @@ def cycle_gain(problem: Problem, cycle: NegativeCycle) -> MaybeFloor:
 def _replay(replay: Replay, chain: ForcedBounds) -> None:
     require(len(chain.clauses) == len(chain.events) == len(chain.upper), "its steps are ragged")
     sides = np.where(chain.upper, ~chain.events, chain.events)
-    for clause, side in zip(chain.clauses.tolist(), sides.tolist(), strict=True):
-        replay.step(clause, side)
+    joined = [False] * len(sides) if chain.joined is None else chain.joined.tolist()
+    require(len(joined) == len(sides), "its steps are ragged")
+    group: dict[int, int] = {}
+    for clause, side, goes_on in zip(chain.clauses.tolist(), sides.tolist(), joined, strict=True):
+        if replay.contradiction:
+            break
+        if not (group or goes_on):
+            replay.step(clause, side)
+            continue
+        group[side] = clause
+        if not goes_on:
+            replay.step_together(group)
+            group = {}
     require(replay.contradiction, "the chain of bounds ends in no contradiction")

@@ -10,7 +10,7 @@ import numpy as np
 
 from dtpmodel.errors import SolverError
 from dtpmodel.problem.answers import Assignment
-from dtpmodel.problem.numbers import Array, Number, magnitude, multiply, plain
+from dtpmodel.problem.numbers import Array, Number, magnitude, multiply, plain, whole_array
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import (
     BOOLEAN,
@@ -133,7 +133,7 @@ def _region_edges(problem: Problem, schedule: Assignment, regions: Array) -> tup
     denominator = rows.denominator[regions]
     closes = multiply(rows.high[regions], schedule.denominator) // denominator
     reopens = -(-multiply(rows.low[regions], schedule.denominator) // denominator)
-    beyond = np.array(magnitude(schedule.numerators) + 1, schedule.numerators.dtype)
+    beyond = whole_array([magnitude(schedule.numerators) + 1])
     return (
         np.where(rows.flags[regions] & HAS_HIGH, closes, -beyond),
         np.where(rows.flags[regions] & HAS_LOW, reopens, beyond),

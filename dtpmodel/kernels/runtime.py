@@ -17,8 +17,11 @@ from typing import Any, ParamSpec, TypeAlias, TypeVar, cast
 
 import numpy as np
 
+from dtpmodel.errors import warn
+from dtpmodel.problem.grid import Grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.waiting import attend
 
 Vector: TypeAlias = MutableSequence[int]
@@ -31,6 +34,9 @@ PAUSED = 1
 FAILED = 2
 
 NONE = -1  # in place of an index
+
+# Below this many rows, interpreting takes a few milliseconds; loading compiled code takes a second.
+LARGE = 1000
 
 _unregistered: list[Callable[..., Any]] = []
 _entry_points: dict[Callable[..., Any], Callable[..., Any]] = {}
@@ -84,6 +90,18 @@ class Runtime:
         while outcome == PAUSED:
             outcome = self.ready(function)(*arguments, self.budget)
         return outcome == DONE
+
+
+def runtime_for(problem: Problem, grid: Grid, size: int, wanted: bool | None, limits: Limits) -> Runtime:
+    """Compiled if that is `wanted`, or by default if the work is of some `size`; never beyond 64 bits."""
+    compiled = size >= LARGE if wanted is None else bool(wanted)
+    if compiled and not grid.fits:
+        warn(
+            f"exact times need more than 64 bits, because of {problem.widest_bound()}. The answer will "
+            "be exact, but takes far longer. To round the given numbers, use Model(resolution=1e-6) or "
+            "a coarser one (--resolution on the command line)."
+        )
+    return Runtime(compiled and grid.fits, limits)
 
 
 def _first_call(function: Callable[..., Any], arguments: tuple[object, ...]) -> Any:

@@ -7,7 +7,7 @@ gets a new one. So what was made before the copy is known to both, and what came
 import copy
 import os
 from bisect import bisect_right
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,6 +26,15 @@ from dtpmodel.problem.problem import Objective, Problem
 from dtpmodel.problem.rows import PERMANENT, REGION, RowBuffer
 
 Variable = TypeVar("Variable", Event, Boolean)
+
+
+class Mark(NamedTuple):
+    """How far a ledger had come."""
+
+    events: int
+    booleans: int
+    handles: int
+    rows: int
 
 
 class Ledger:
@@ -63,6 +72,27 @@ class Ledger:
         for start, process in self.processes.items():  # or their handles would keep this ledger alive
             own = Process(process.name, process.start, process.end, Handle(twin, process.handle._number))
             twin.processes[start] = twin.by_name[process.name] = own
+        return twin
+
+    def mark(self) -> Mark:
+        return Mark(len(self.events), len(self.booleans), self.handle_count, len(self.rows))
+
+    def up_to(self, mark: Mark) -> "Ledger":
+        """A copy without what was declared or added since `mark`."""
+        twin = self.copy()
+        gone: list[Event | Boolean | Process] = [*twin.events[mark.events :], *twin.booleans[mark.booleans :]]
+        gone += [twin.processes.pop(start) for start in self.processes if start >= mark.events]
+        for subject in gone:
+            del twin.by_name[subject.name]
+        del twin.events[mark.events :], twin.booleans[mark.booleans :]
+        for owner in range(mark.handles, self.handle_count):
+            for table in (twin.names, twin.penalties, twin.rewards):
+                table.pop(owner, None)
+            twin.removed.discard(owner)
+        twin.rows.truncate(mark.rows)
+        twin.scopes.forget_events_from(mark.events)
+        twin.handle_count = mark.handles
+        twin.__setstate__({})
         return twin
 
     def claim(self, *names: str) -> None:

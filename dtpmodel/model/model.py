@@ -16,6 +16,7 @@ from dtpmodel.model.encodings import EncodedModel
 from dtpmodel.model.entries import Duration, Piece, Target
 from dtpmodel.model.expressions import Event, Expression, Process
 from dtpmodel.model.handles import Handle, Handles
+from dtpmodel.model.incremental import IncrementalModel
 from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.quick import write_options, write_ranges
 from dtpmodel.model.reports import Classification, Conflict
@@ -172,6 +173,10 @@ class Model:
     ) -> CrossCheck:
         """Put the model to several solvers, each with the whole `time_limit`, and compare."""
         return crosscheck(self, solvers, time_limit, seed)
+
+    def incremental(self) -> IncrementalModel:
+        """A copy that answers quickly after small changes."""
+        return IncrementalModel(self)
 
     def encode(self, solver: str) -> EncodedModel:
         """The solver's own object for this model, to extend or to save."""

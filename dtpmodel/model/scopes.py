@@ -2,6 +2,7 @@
 
 from array import array
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import TypeAlias
 
 import numpy as np
@@ -34,6 +35,13 @@ class ScopeTable:
                 self._weight.append(weight)
             self._first.append(len(self._start))
         return self._numbers[key]
+
+    def forget_events_from(self, event: int) -> None:
+        """Drop the first scope that mentions `event` or a later one, and all scopes after it."""
+        kept = list(takewhile(lambda key: all(end < event for _, end, _ in key[0]), self._numbers))
+        self._numbers = {key: self._numbers[key] for key in kept}
+        del self._weighted[len(kept) + 1 :], self._first[len(kept) + 1 :]
+        del self._start[self._first[-1] :], self._end[self._first[-1] :], self._weight[self._first[-1] :]
 
     def is_weighted(self, scope: int) -> bool:
         """Whether each member has a penalty of its own."""

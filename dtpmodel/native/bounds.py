@@ -50,6 +50,7 @@ class Bounds(NamedTuple):
     heap: Heap
     trail: Trail
     trace: Trace
+    root: Vector  # if not empty: by node, a tag that is handed on from the source of its bound
     cells: Vector
 
 
@@ -70,6 +71,8 @@ def raise_bound(state: Bounds, node: int, value: int, clause: int, source: int) 
         cells[TRAIL] += 1
     if not state.trace.cells[STOPPED]:
         record(state.trace, node, clause, source)
+    if len(state.root) > 0 and source != NONE:
+        state.root[node] = state.root[source]
     state.bound[node] = value
     if value + state.bound[opposite(state, node)] > 0:
         cells[CONFLICT] = node

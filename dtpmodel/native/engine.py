@@ -6,71 +6,86 @@
    late each event can be, and so which ones must come before the reference.
 """
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from dtpmodel.kernels.heap import new_heap
-from dtpmodel.kernels.runtime import NONE, Runtime, Vector
+from dtpmodel.kernels.runtime import NONE, Vector
 from dtpmodel.native import bounds, decisions
 from dtpmodel.native.bounds import Bounds, Trail
 from dtpmodel.native.jumps import build_jumps
 from dtpmodel.native.network import Facts, Network
 from dtpmodel.native.passes import least_labels
+from dtpmodel.native.tasks import Task
 from dtpmodel.native.trace import STOPPED, Trace, forced_bounds, new_trace
 from dtpmodel.problem.certificates import Certificate, FailedBranches, ForcedBounds
-from dtpmodel.problem.grid import Grid
 from dtpmodel.problem.numbers import Array
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, NEVER, OPTION, RANGE, REGION
 
 
 class Engine:
-    def __init__(self, problem: Problem, grid: Grid, reference: int, runtime: Runtime) -> None:
-        self.runtime = runtime
-        self.events = problem.event_count
-        self.has_options = bool((problem.clause_kinds == OPTION).any())
-        self.network = Network(problem, grid, reference, runtime)
-        self.counters: Counter[str] = Counter()
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.runtime = task.runtime
+        self.counters = task.counters
+        self.events = task.problem.event_count
+        self.has_options = bool((task.problem.clause_kinds == OPTION).any())
+        self.network = Network(task.problem, task.grid, task.reference, task.runtime)
 
     def solve(self) -> Array | Certificate:
         """Each event's time after the reference, or the reason there is none."""
+        return self._find_potential() or self._solve_disjunctions()
+
+    def _find_potential(self) -> Certificate | None:
+        """Set `given`, each node's greatest fact, and `potential`; or fail on simple constraints alone."""
         network, runtime = self.network, self.runtime
         if (outright := _outright_contradiction(network.problem)) is not None:
             return outright
-
-        given = np.concatenate([self._filled(0), self._filled(-network.grid.infinity)])
-        np.maximum.at(given, np.asarray(network.facts.node, np.intp), runtime.array(network.facts.value))
-        labels = least_labels(runtime, network.arcs, given[: self.events], network.grid.reach, self.counters)
+        self.given = np.tile(self._filled(-network.grid.infinity), 2)
+        np.maximum.at(self.given, np.asarray(network.facts.node, np.intp), runtime.array(network.facts.value))
+        floors = np.maximum(self.given[: self.events], 0)
+        labels = least_labels(runtime, network.arcs, floors, network.grid.reach, self.counters)
         if not isinstance(labels, np.ndarray):
             return replace(labels, events=network.event_of[labels.events])
         self.potential = labels
+        return None
 
-        if (self.potential + given[self.events :] <= 0).all():
-            if (network.problem.clause_kinds == RANGE).all():
-                return self.potential.take(network.number_of)
+    def _solve_disjunctions(self) -> Array | Certificate:
+        number_of = self.network.number_of
+        if (self.potential + self.given[self.events :] <= 0).all():
+            if (self.task.problem.clause_kinds == RANGE).all():
+                return self.potential.take(number_of)
             state = self._new_state(mirrored=self.has_options, trace_capacity=0)
-            self._assert_times(state, self.potential)
+            self._assert(state, np.arange(self.events), self.potential)
             if self._raise_facts(state) and self._decide(state, floored=True) == NONE:
-                return self._earliest(state)
-        return self._solve_without_floor()
+                return self.runtime.array(state.bound).take(number_of)
 
-    def _solve_without_floor(self) -> Array | Certificate:
+        bounded = self._bound_both_ways()
+        if not isinstance(bounded, Bounds):
+            return bounded
+        if (failed := self._decide(bounded, floored=False)) != NONE:
+            branches = tuple(self._refute(bounded, option) for option in (failed & ~1, failed | 1))
+            return FailedBranches(int(bounded.options.clause[failed]), branches)
+        return self._settle_near_the_origin(bounded).take(number_of)
+
+    def _bound_both_ways(self) -> Bounds | ForcedBounds:
+        """All the bounds that follow from the facts, with no floor."""
         capacity = 4 * self.events
         while not self._raise_facts(state := self._new_state(mirrored=True, trace_capacity=capacity)):
             if not state.trace.cells[STOPPED]:
                 return self._chain(state)
             capacity *= 4
+        return state._replace(trace=self._new_trace(0))
 
-        state = state._replace(trace=self._new_trace(0))
-        if (failed := self._decide(state, floored=False)) != NONE:
-            branches = tuple(self._refute(state, option) for option in (failed & ~1, failed | 1))
-            return FailedBranches(int(state.options.clause[failed]), branches)
-        # The latest times are a schedule, so there is a least one above any floor below them.
-        self._assert_times(state, np.minimum(-self.runtime.array(state.bound)[self.events :], 0))
+    def _settle_near_the_origin(self, state: Bounds) -> Array:
+        """The latest times are a schedule, so there is a least one above any floor below them."""
+        latest = -self.runtime.array(state.bound)[self.events :]
+        self._assert(state, np.arange(self.events), np.minimum(latest, 0))
         self._propagate(state)
-        return self._earliest(state)
+        self.runtime.ready(bounds.end_trial)(state, True)
+        return self.runtime.array(state.bound)[: self.events].copy()
 
     def _refute(self, state: Bounds, option: int) -> ForcedBounds:
         capacity = 4 * self.events
@@ -106,6 +121,7 @@ class Engine:
             heap=new_heap(runtime, nodes),
             trail=self._new_trail(nodes * self.has_options),
             trace=self._new_trace(trace_capacity),
+            root=runtime.new_indices(0),
             cells=cells,
         )
 
@@ -119,10 +135,10 @@ class Engine:
     def _filled(self, value: int) -> Array:
         return self.runtime.array(self.runtime.new_numbers(self.events, value))
 
-    def _assert_times(self, state: Bounds, times: Array) -> None:
+    def _assert(self, state: Bounds, nodes: Array, values: Array) -> None:
         runtime = self.runtime
-        nodes, no_clause = runtime.indices(np.arange(self.events)), runtime.new_indices(self.events, NONE)
-        runtime.ready(bounds.assert_facts)(state, Facts(nodes, runtime.numbers(times), no_clause))
+        facts = Facts(runtime.indices(nodes), runtime.numbers(values), runtime.new_indices(len(nodes), NONE))
+        runtime.ready(bounds.assert_facts)(state, facts)
 
     def _raise_facts(self, state: Bounds) -> bool:
         state = state._replace(trail=self._new_trail(0))  # facts are never undone
@@ -147,9 +163,6 @@ class Engine:
     def _count_scans(self, cells: Vector) -> None:
         self.counters["scans"] += int(cells[bounds.SCANS])
         cells[bounds.SCANS] = 0
-
-    def _earliest(self, state: Bounds) -> Array:
-        return self.runtime.array(state.bound).take(self.network.number_of)
 
     def _chain(self, state: Bounds) -> ForcedBounds:
         event = int(state.cells[bounds.CONFLICT]) % self.events

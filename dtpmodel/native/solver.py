@@ -1,58 +1,78 @@
 """The native solver: picks the engine, and whether it runs compiled."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
-from dtpmodel.errors import UnsupportedError, warn
-from dtpmodel.kernels.runtime import Runtime
+from dtpmodel.errors import UnsupportedError
+from dtpmodel.kernels.runtime import runtime_for
 from dtpmodel.native.engine import Engine
+from dtpmodel.native.hyper_engine import HyperEngine
+from dtpmodel.native.objectives import minimize
+from dtpmodel.native.soft_engine import LastFlow, SoftEngine
+from dtpmodel.native.tasks import Task
+from dtpmodel.native.thresholds import cost_terms
 from dtpmodel.problem.answers import Answer, Refutation, Status
+from dtpmodel.problem.certificates import Certificate, ForcedBounds, NegativeCycle
 from dtpmodel.problem.classes import Shape
-from dtpmodel.problem.grid import Grid
+from dtpmodel.problem.costs import CostScale
 from dtpmodel.problem.limits import Limits
-from dtpmodel.problem.problem import Problem
-
-# Below this many rows, interpreting takes a few milliseconds; loading compiled code takes a second.
-_LARGE = 1000
-
-_CLASSES = ("stp", "t2dtp", "stpt", "rdtp")
-
-
-def obstacle(problem: Problem, shape: Shape) -> str | None:
-    """Why the native solver cannot take the problem, if it cannot."""
-    if shape.name not in _CLASSES:
-        culprit = problem.labels.describe(problem.owners(shape.because).item(0))
-        return f"the model is of class {shape.name}, because of {culprit}"
-    if problem.objective is not None:
-        return "the model has an objective"
-    return None
+from dtpmodel.problem.numbers import WORD, Array, magnitude
+from dtpmodel.problem.rows import SOFT
 
 
 def solve(
-    problem: Problem, shape: Shape, grid: Grid, limits: Limits, *, compiled: bool | None = None
+    shape: Shape,
+    scale: CostScale,
+    limits: Limits,
+    last_flow: LastFlow | None = None,
+    *,
+    compiled: bool | None = None,
 ) -> Answer:
-    if reason := obstacle(problem, shape):
-        raise UnsupportedError(f'solver "native" cannot take this: {reason}. Use solver="auto".')
-    runtime = Runtime(_runs_compiled(problem, grid, compiled), limits)
-    engine = Engine(problem, grid, shape.reference, runtime)
-    found = engine.solve()
-    stats = {"compiled": runtime.compiled, **engine.counters}
-    if not isinstance(found, np.ndarray):
-        return Refutation(certificate=found, stats=stats)
+    problem = scale.problem
+    if not shape.tractable:
+        raise UnsupportedError(
+            f'solver "native" cannot take this: {shape.blame(problem)}. Use solver="auto".'
+        )
+    size = len(problem.rows) + len(problem.scopes.start) + problem.event_count // 4
+    if problem.is_soft:
+        size += len(problem.scopes.start) * len(problem.penalties)
+    task = Task(
+        problem, scale.grid, shape.reference, runtime_for(problem, scale.grid, size, compiled, limits)
+    )
+
+    found = (
+        _optimize_soft(task, scale, last_flow or LastFlow()) if problem.is_soft else _solve_hard(shape, task)
+    )
+    if isinstance(found, np.ndarray):
+        found = Answer(status=Status.CONSISTENT, times=found)
+    if not isinstance(found, Answer):
+        return Refutation(certificate=found, stats={"compiled": task.runtime.compiled, **task.counters})
+    times = np.asarray(found.times)
     if shape.reference != 0:  # nothing is tied to the origin, so start there
-        found = found - found[1:].min()
-        found[0] = 0
-    return Answer(
-        status=Status.CONSISTENT, times=found, booleans=[False] * problem.boolean_count, stats=stats
-    )
+        times = times - times[1:].min()
+        times[0] = 0
+    if problem.objective is not None:
+        found = minimize(task, times, scale.floor, partial(_solve_hard, shape))
+        times = np.asarray(found.times)
+    stats = {"compiled": task.runtime.compiled, **task.counters}
+    return replace(found, times=times, booleans=[False] * problem.boolean_count, stats=stats)
 
 
-def _runs_compiled(problem: Problem, grid: Grid, wanted: bool | None) -> bool:
-    large = len(problem.rows) + len(problem.scopes.start) + problem.event_count // 4 >= _LARGE
-    if grid.fits or not (large if wanted is None else wanted):
-        return large if wanted is None else bool(wanted)
-    warn(
-        f"exact times need more than 64 bits, because of {problem.widest_bound()}. "
-        "The answer will be exact, but takes far longer. To round the given numbers, use "
-        "Model(resolution=1e-6) or a coarser one (--resolution on the command line)."
-    )
-    return False
+def _solve_hard(shape: Shape, task: Task) -> Array | Certificate:
+    if shape.name.endswith("hytn"):
+        return HyperEngine(task, tails=shape.name == "tail-hytn").solve()
+    return Engine(task).solve()
+
+
+def _optimize_soft(task: Task, scale: CostScale, last_flow: LastFlow) -> Answer | Certificate:
+    is_hard, terms = ~task.problem.rows.flagged(SOFT), cost_terms(task, scale)
+    hard = task.select(is_hard)
+    if magnitude(terms.cost) * len(terms.cost) * 16 >= WORD:
+        terms = terms._replace(cost=terms.cost.astype(object))
+        hard = replace(hard, runtime=replace(hard.runtime, compiled=False))
+    found = SoftEngine(hard, terms, last_flow).optimize()
+    if isinstance(found, NegativeCycle | ForcedBounds):
+        return replace(found, clauses=np.flatnonzero(is_hard[task.problem.starts[:-1]])[found.clauses])
+    return found

@@ -32,13 +32,15 @@ class ForcedBounds:
     """A chain of bounds on times after `reference`, which ends in a contradiction.
 
     Given the steps before it, clause `clauses[i]` forces a bound on `events[i]`: an upper bound if
-    `upper[i]`, else a lower one.
+    `upper[i]`, else a lower one. Where `joined[i]`, steps i and i + 1 are hyperarcs that force their
+    bounds together, as the members of a hypercycle do.
     """
 
     reference: int
     clauses: Array
     events: Array
     upper: Array
+    joined: Array | None = None
 
     def __repr__(self) -> str:
         return f"<chain of {len(self.clauses)} forced bounds>"

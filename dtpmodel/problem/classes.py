@@ -41,6 +41,13 @@ class Shape:
     def tractable(self) -> bool:
         return self.name in TRACTABLE
 
+    def blame(self, problem: Problem) -> str:
+        culprits = "".join(
+            f", because of {problem.labels.describe(owner)}"
+            for owner in problem.owners(self.because)[:1].tolist()
+        )
+        return f"the model is of class {self.name}{culprits}"
+
 
 def classify(problem: Problem) -> Shape:
     shape = _classify_around(problem, 0)

@@ -112,7 +112,9 @@ class _Lowering:
         rows, starts, ranges = self.problem.rows, self.problem.starts, self._ranges
         unusual = (rows.kind > OPTION) | (rows.guard != 0) | self._is_optional
         usual = np.diff(np.append(0, np.cumsum(unusual))[starts]) == 0
-        for clause, (start, stop, is_usual) in enumerate(zip(starts.tolist(), starts[1:].tolist(), usual.tolist(), strict=False)):
+        for clause, (start, stop, is_usual) in enumerate(
+            zip(starts.tolist(), starts[1:].tolist(), usual.tolist(), strict=False)
+        ):
             if clause % 4096 == 0:
                 limits.check()
             if is_usual:

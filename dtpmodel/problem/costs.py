@@ -1,11 +1,12 @@
 """The user's objective against the whole-number cost that solvers minimise."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from dtpmodel.problem.grid import Grid
-from dtpmodel.problem.numbers import Bound, Number, plain
+from dtpmodel.problem.numbers import Array, Bound, Number, plain, whole_array
 from dtpmodel.problem.problem import Problem
 
 
@@ -26,6 +27,13 @@ class CostScale:
 
     def weight(self, amount: Number) -> int:
         return int(amount / self.unit)
+
+    def factors(self, owners: Sequence[int]) -> tuple[Array, Array]:
+        """Whole factors for these regions and for all scope members. A hit costs their product."""
+        weights = self.problem.scopes.weight
+        measure = _common_measure({1, *weights})
+        penalties = [self.weight(self.problem.penalties[owner] * measure) for owner in owners]
+        return whole_array(penalties), whole_array([int(weight * measure.denominator) for weight in weights])
 
     def bound(self, least_cost: int | None) -> Bound:
         """The bound on the user's objective that follows from a lower bound on the cost."""

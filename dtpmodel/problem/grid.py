@@ -19,8 +19,8 @@ from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, Rows
 from dtpmodel.problem.stretches import Stretches, shorten
 
-# Engines add and subtract a few times, each within twice the reach.
-_HEADROOM = 16
+# Engines add and subtract a few times, on values within some multiples of the reach.
+_HEADROOM = 64
 
 
 @dataclass(frozen=True, eq=False)

@@ -58,8 +58,10 @@ _RECORD = np.dtype(
     ]
 )
 
-# One record from the fields above, in that order.
-pack_row = struct.Struct("<qqqiiiiBB").pack
+# The fields above, in that order.
+Record: TypeAlias = tuple[int, int, int, int, int, int, int, int, int]
+_LAYOUT = struct.Struct("<qqqiiiiBB")
+pack_row = _LAYOUT.pack
 _BLOCK = 8192
 
 
@@ -141,6 +143,18 @@ class RowBuffer:
         for column in ("x", "y", "owner", "guard", "kind", "flags"):
             records[column] = getattr(rows, column)
         self.records += records.data
+
+    def since(self, start: int) -> list[Record]:
+        records: list[Record] = list(_LAYOUT.iter_unpack(self.records[start * _LAYOUT.size :]))
+        for place in range(len(records)) if self._wide else ():
+            if start + place in self._wide:
+                records[place] = self._wide[start + place] + records[place][3:]
+        return records
+
+    def truncate(self, size: int) -> None:
+        """Only for a fresh copy, which no result refers to."""
+        del self.records[size * _LAYOUT.size :]
+        self._wide = {row: numbers for row, numbers in self._wide.items() if row < size}
 
     def owned_by(self, owner: int) -> Rows:
         """The rows of one handle. Handles are numbered in order of arrival."""

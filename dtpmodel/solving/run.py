@@ -18,6 +18,7 @@ from dtpmodel.errors import (
     WrongAnswerError,
 )
 from dtpmodel.native import solver as native
+from dtpmodel.native.soft_engine import LastFlow
 from dtpmodel.problem.answers import Answer, Assignment, Encoding, Refutation, Status
 from dtpmodel.problem.certificates import Certificate
 from dtpmodel.problem.classes import classify
@@ -47,7 +48,9 @@ class Outcome:
     cut_short: bool = False  # there is a schedule, but the search for a better one did not finish
 
 
-def solve(problem: Problem, solver: str, limits: Limits, **options: object) -> Outcome:
+def solve(
+    problem: Problem, solver: str, limits: Limits, last_flow: LastFlow | None = None, /, **options: object
+) -> Outcome:
     began = time.perf_counter()
     shape = classify(problem)
     if solver == "auto":
@@ -66,7 +69,7 @@ def solve(problem: Problem, solver: str, limits: Limits, **options: object) -> O
         grid = to_grid(problem, compact=solver != "native")
         scale = cost_scale(problem, grid)
         if solver == "native":
-            answer = function(problem, shape, grid, limits, **options)
+            answer = function(shape, scale, limits, last_flow, **options)
         else:
             answer = function(lower(problem, grid, scale, limits), limits, **options)
     except LimitError as error:

@@ -155,3 +155,14 @@ def test_eager_encoding_can_be_saved_as_dimacs(model, tmp_path):
     encoded = model.encode("pysat")
     with RC2(encoded.model) as solver:
         assert encoded["x"].value(solver.compute()) * encoded.unit == 12
+
+
+@every_solver
+def test_region_in_64_bits_beside_a_schedule_beyond_them(solver, options):
+    model = dm.Model(time="int")
+    x, y = model.events("x", "y")
+    model.add((x >= 2**61) & (y - x == 5))
+    model.add(model.event("z") >= 10**30)
+    model.remove(model.taboo(0, 10**40))
+    model.taboo(None, 2**61 + 3, penalty=1)
+    assert model.solve(solver, **options).objective == 0

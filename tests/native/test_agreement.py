@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.specs import Spec, values
@@ -24,22 +24,21 @@ def assert_agrees(spec, compiled, consistent):
 
 
 @both_ways
-@pytest.mark.parametrize("kind", ["stp", "t2dtp", "stpt", "rdtp", "star"])
+@pytest.mark.parametrize("kind", ["stp", "t2dtp", "stpt", "rdtp", "star", "head", "tail"])
 @given(data=st.data())
 def test_verdict_agrees_with_z3(kind, compiled, data):
     spec = data.draw(specs(kind))
-    assume("hytn" not in spec.build().classify().name)
     assert_agrees(spec, compiled, spec.is_consistent())
 
 
 @both_ways
-@given(tiny_specs("stp", "t2dtp", "stpt", "rdtp"))
+@given(tiny_specs("stp", "t2dtp", "stpt", "rdtp", "head", "tail"))
 def test_verdict_agrees_with_brute_force(compiled, spec):
     assert_agrees(spec, compiled, any(spec.solutions(-4, 4)))
 
 
 @both_ways
-@given(tiny_specs("stp", "t2dtp", "stpt"))
+@given(tiny_specs("stp", "t2dtp", "stpt", "head", "head"))
 def test_schedule_is_the_least_with_no_event_before_the_origin(compiled, spec):
     if schedules := [times for times, _ in spec.solutions(0, 4)]:
         assert assert_agrees(spec, compiled, True) == [min(column) for column in zip(*schedules, strict=True)]

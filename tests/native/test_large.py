@@ -15,7 +15,7 @@ FAMILIES = [
     workloads.stp,
     workloads.windows,
     workloads.rdtp,
-    workloads.taboo,
+    workloads.taboo, workloads.hytn,
     *stress.CONSISTENT,
     *stress.INCONSISTENT,
 ]

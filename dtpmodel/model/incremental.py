@@ -1,0 +1,169 @@
+"""A model that is changed a little at a time, and asked after each change."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from dtpmodel.errors import ModelError
+from dtpmodel.model.constraints import Constraint
+from dtpmodel.model.entries import Duration, Piece, Target
+from dtpmodel.model.expressions import Event, Process
+from dtpmodel.model.handles import Handle
+from dtpmodel.model.ledger import Mark
+from dtpmodel.model.reports import Conflict
+from dtpmodel.model.result import Result, result_of
+from dtpmodel.model.scopes import EVERYONE
+from dtpmodel.native.soft_engine import LastFlow
+from dtpmodel.native.witness import OffScaleError, Witness
+from dtpmodel.problem.answers import Assignment, Status
+from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.numbers import Numeric, magnitude
+from dtpmodel.solving.run import Outcome, decide, solve
+
+if TYPE_CHECKING:
+    from dtpmodel.model.model import Model
+
+_ROOM_FOR_STRICT_BOUNDS = 1000
+
+
+class IncrementalModel:
+    """Starts from a copy of a model, and accepts that model's events and handles.
+
+    `consistent` mends the last schedule where it can, and `solve` starts from the last flow.
+    """
+
+    def __init__(self, model: "Model") -> None:
+        self._model = model.copy()
+        self._frames: list[tuple[Mark, list[int]]] = []  # for each push, the handles removed since
+        self._is_refuted = False
+        self._last_flow = LastFlow()
+        self._forget(1 if model.time == "int" else _ROOM_FOR_STRICT_BOUNDS, 0)
+
+    @property
+    def origin(self) -> Event:
+        return self._model.origin
+
+    def __getitem__(self, name: str) -> Any:
+        return self._model[name]
+
+    def event(self, name: str) -> Event:
+        return self._model.event(name)
+
+    def process(self, name: str, duration: Duration = None) -> Process:
+        return self._model.process(name, duration)
+
+    def add(self, constraint: Constraint, name: str | None = None, penalty: Numeric | None = None) -> Handle:
+        return self._model.add(constraint, name, penalty)
+
+    def taboo(
+        self,
+        a: Numeric | None,
+        b: Numeric | None,
+        on: Target | Iterable[Target] | None = None,
+        penalty: Numeric | Mapping[Any, Numeric] | None = None,
+        name: str | None = None,
+    ) -> Handle:
+        return self._model.taboo(a, b, on, penalty, name)
+
+    def prefer(self, event: Event, pieces: Iterable[Piece], name: str | None = None) -> Handle:
+        return self._model.prefer(event, pieces, name)
+
+    def remove(self, handle: Handle) -> None:
+        self._model.remove(handle)
+        if self._frames:
+            self._frames[-1][1].append(handle._number)
+        self._switches.append(handle._number)
+        self._is_refuted = False
+
+    def push(self) -> None:
+        """Set a mark for `pop` to return to."""
+        self._frames.append((self._model._ledger.mark(), []))
+
+    def pop(self) -> None:
+        """Undo all that was declared, added and removed since the last `push`."""
+        if not self._frames:
+            raise ModelError("there is no push() to pop")
+        (mark, removed), ledger = self._frames.pop(), self._model._ledger
+        added = range(mark.handles, ledger.handle_count)
+        ledger.removed.difference_update(removed)
+        ledger.removed.update(added)
+        self._switches += [*removed, *added]
+        self._is_refuted = False
+        if len(ledger.events) > mark.events or len(ledger.booleans) > mark.booleans:
+            self._model._ledger = ledger.up_to(mark)
+            self._forget(self._witness.scale, 0)
+
+    def consistent(self, *, time_limit: float | None = None) -> bool:
+        """Whether the hard constraints can all hold. Raises `LimitError` if the time runs out."""
+        if self._is_refuted:
+            return False
+        self._catch_up()
+        if not self._witness.mend():
+            self._learn(decide(self._model._ledger.freeze().hard(), Limits.starting_now(time_limit)))
+        return not self._is_refuted
+
+    def solve(self, *, time_limit: float | None = None, seed: int = 0, workers: int | None = None) -> Result:
+        """The same result as the model as it stands would give."""
+        limits, ledger = Limits.starting_now(time_limit, seed, workers), self._model._ledger
+        problem = ledger.freeze()
+        outcome = solve(problem, "auto", limits, self._last_flow)
+        self._is_refuted |= outcome.status is Status.INCONSISTENT
+        return result_of(outcome, problem, ledger)
+
+    def explain(self, *, time_limit: float | None = None) -> Conflict:
+        return self._model.explain(time_limit=time_limit)
+
+    def _forget(self, scale: int, size: int) -> None:
+        self._witness = Witness(self._model.time == "int", scale, size, self._spans)
+        self._rows_read = 0
+        self._switches = list(self._model._ledger.removed)
+        self._members: dict[int, dict[int, list[tuple[int, int]]]] = {}
+
+    def _catch_up(self) -> None:
+        ledger, witness = self._model._ledger, self._witness
+        if len(ledger.events) > len(witness.state.time):
+            witness.grow(len(ledger.events))
+        records = ledger.rows.since(self._rows_read)
+        try:
+            witness.read(records)
+        except OffScaleError as need:
+            self._forget(need.scale, max(need.size, 0 if witness.is_compilable else witness.farthest >> 32))
+            self._catch_up()
+            return
+        except KeyboardInterrupt:  # some rows are in, and some are not
+            self._forget(witness.scale, 0)
+            raise
+        self._rows_read += len(records)
+        while self._switches:
+            owner = self._switches.pop()
+            witness.switch(owner, owner not in ledger.removed)
+
+    def _learn(self, outcome: Outcome) -> None:
+        self._is_refuted = outcome.schedule is None
+        if outcome.schedule is not None:
+            self._adopt(outcome.schedule)
+
+    def _adopt(self, schedule: Assignment) -> None:
+        scale = math.lcm(self._witness.scale, schedule.denominator)
+        factor = scale // schedule.denominator
+        size = magnitude(schedule.numerators) * factor
+        if scale != self._witness.scale or size > self._witness.farthest:
+            self._forget(scale, size)
+            self._catch_up()
+        if size <= self._witness.farthest:
+            self._witness.adopt(time * factor for time in schedule.numerators.tolist())
+
+    def _spans(self, scope: int, event: int) -> Iterable[tuple[int, int]]:
+        ledger = self._model._ledger
+        if scope == EVERYONE:
+            start = event - (event - 1 in ledger.processes)
+            return [(start, start + (start in ledger.processes))]
+        if scope not in self._members:
+            members = self._members.setdefault(scope, {})
+            for start, end, _ in ledger.scopes.members(scope):
+                for part in {start, end}:
+                    members.setdefault(part, []).append((start, end))
+        return self._members[scope].get(event, ())
+
+    def __repr__(self) -> str:
+        return f"<incremental {repr(self._model)[1:]}"

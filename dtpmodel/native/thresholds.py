@@ -1,0 +1,139 @@
+"""The costs of a soft problem as a cut among threshold literals, which say `event >= threshold`.
+
+The true literals are one side of the cut. A hit is an arc from `end > a` to `start >= b`, and a
+step in a preference is a cost on one literal. Literals that the hard constraints settle are left out.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+import numpy as np
+
+from dtpmodel.native.tasks import Task
+from dtpmodel.problem.costs import CostScale
+from dtpmodel.problem.numbers import Array, multiply, whole_array
+from dtpmodel.problem.rows import NEVER, PIECE, REGION, SOFT
+
+
+class Terms(NamedTuple):
+    """Pay `cost` if `x >= x_threshold` and not `y >= y_threshold`. Costs of one literal may be negative."""
+
+    x: Array
+    x_threshold: Array
+    y: Array
+    y_threshold: Array
+    cost: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """Literals are sorted by event and threshold. The cost is `constant`, plus `cost_if_true` for
+    each true literal, plus `capacity` for each arc from a true `tail` to a false `head`."""
+
+    event: Array
+    threshold: Array
+    cost_if_true: Array
+    tail: Array
+    head: Array
+    capacity: Array
+    constant: int
+
+    def find(self, events: Array, thresholds: Array) -> Array:
+        """The literal for each event and threshold; -1 where there is none."""
+        if not len(self.event):
+            return np.full(len(events), -1)
+        marks = np.unique(self.threshold)
+        keys = self.event * len(marks) + np.searchsorted(marks, self.threshold)
+        places = np.searchsorted(keys, events * len(marks) + np.searchsorted(marks, thresholds)) % len(keys)
+        return np.where((self.event[places] == events) & (self.threshold[places] == thresholds), places, -1)
+
+
+def cost_terms(task: Task, scale: CostScale) -> Terms:
+    problem, grid = task.problem, task.grid
+    soft = np.flatnonzero(problem.rows.flags[problem.starts[:-1]] & SOFT)
+    is_region = problem.clause_kinds[soft] == REGION
+    steps = [step for clause in soft[~is_region].tolist() for step in _steps(task, scale, clause)]
+    events, thresholds, costs = (np.array([step[place] for step in steps], object) for place in range(3))
+    never = np.full(len(steps), grid.infinity, grid.low.dtype)
+    single = Terms(
+        events.astype(int), thresholds.astype(never.dtype), events.astype(int), never, whole_array(costs)
+    )
+    return Terms(
+        *map(np.concatenate, zip(single, _hits(task, scale, problem.starts[soft[is_region]]), strict=True))
+    )
+
+
+def _hits(task: Task, scale: CostScale, regions: Array) -> Terms:
+    problem, grid, scopes = task.problem, task.grid, task.problem.scopes
+    first = scopes.first[problem.rows.x[regions]]
+    sizes = scopes.first[problem.rows.x[regions] + 1] - first
+    members = np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+    penalties, weights = scale.factors(problem.rows.owner[regions].tolist())
+    closes = np.where(grid.high[regions] == grid.infinity, -grid.high[regions], grid.high[regions] + 1)
+    reopens = np.where(grid.low[regions] == -grid.infinity, -grid.low[regions], grid.low[regions])
+    costs = multiply(np.repeat(penalties, sizes), weights[members])
+    return Terms(
+        scopes.end[members], np.repeat(closes, sizes), scopes.start[members], np.repeat(reopens, sizes), costs
+    )
+
+
+def _steps(task: Task, scale: CostScale, clause: int) -> Iterator[tuple[int, int, int]]:
+    """For a preference or a soft bound on one event: `(event, threshold, change of cost)`."""
+    problem, grid = task.problem, task.grid
+    rows = problem.rows_of(clause)
+    owner, kind = problem.rows.owner.item(rows.start), problem.rows.kind.item(rows.start)
+    rewards = problem.rewards[owner] if kind == PIECE else [problem.penalties[owner]] * len(rows)
+    event, sign = problem.rows.x.item(rows.start), 1
+    if event == task.reference and kind != NEVER:
+        event, sign = problem.rows.y.item(rows.start), -1
+    yield event, -grid.infinity, scale.weight(max(rewards))
+
+    ends = (sorted((sign * grid.low.item(row), sign * grid.high.item(row))) for row in rows)
+    pieces = [
+        (low, high + 1, scale.weight(reward))
+        for (low, high), reward, row in zip(ends, rewards, rows, strict=True)
+        if kind != NEVER and grid.low[row] <= grid.high[row]
+    ]
+    pieces.sort(reverse=True)
+    covering: list[tuple[int, int]] = []
+    earned = 0
+    for mark in sorted({end for piece in pieces for end in piece[:2]}):
+        while pieces and pieces[-1][0] == mark:
+            _, stop, reward = pieces.pop()
+            heappush(covering, (-reward, stop))
+        while covering and covering[0][1] <= mark:
+            heappop(covering)
+        best = -covering[0][0] if covering else 0
+        if best != earned and mark < grid.infinity:
+            yield event, mark, earned - best
+        earned = best
+
+
+def build_cut(terms: Terms, earliest: Array, latest: Array, infinity: int) -> Cut:
+    """`earliest` and `latest` are the least and the greatest schedule, with infinities."""
+    x_true, y_true = terms.x_threshold <= earliest[terms.x], terms.y_threshold <= earliest[terms.y]
+    x_false = terms.x_threshold > latest[terms.x]
+    y_false = (terms.y_threshold > latest[terms.y]) | (terms.y_threshold == infinity)
+    live = ~x_false & ~y_true & (terms.cost != 0)
+    x_open, y_open = live & ~x_true, live & ~y_false
+
+    marks, ranks = np.unique(
+        np.append(terms.x_threshold[x_open], terms.y_threshold[y_open]), return_inverse=True
+    )
+    events = np.append(terms.x[x_open], terms.y[y_open]).astype(np.int64)
+    keys, literals = np.unique(events * len(marks) + ranks, return_inverse=True)
+    x, y = np.zeros(len(live), int), np.zeros(len(live), int)
+    x[x_open], y[y_open] = literals[: x_open.sum()], literals[x_open.sum() :]
+
+    cost_if_true = np.zeros(len(keys), terms.cost.dtype)
+    np.add.at(cost_if_true, x[x_open & y_false], terms.cost[x_open & y_false])
+    np.subtract.at(cost_if_true, y[y_open & x_true], terms.cost[y_open & x_true])
+    both = x_open & y_open
+    pairs, arcs = np.unique(x[both] * len(keys) + y[both], return_inverse=True)
+    capacity = np.zeros(len(pairs), terms.cost.dtype)
+    np.add.at(capacity, arcs, terms.cost[both])
+    event, rank = np.divmod(keys, max(len(marks), 1))
+    tail, head = np.divmod(pairs, max(len(keys), 1))
+    return Cut(event, marks[rank], cost_if_true, tail, head, capacity, int(terms.cost[live & x_true].sum()))

@@ -4,7 +4,11 @@ import argparse
 
 from benchmarks import campaign, encoders, hyper_and_soft, tractable
 
-SUITES = {suite.__name__: suite for module in (tractable, hyper_and_soft, encoders, campaign) for suite in module.SUITES}
+SUITES = {
+    suite.__name__: suite
+    for module in (tractable, hyper_and_soft, encoders, campaign)
+    for suite in module.SUITES
+}
 
 if __name__ == "__main__":
     listing = "\n".join(f"  {name:12} {suite.__doc__}" for name, suite in SUITES.items())

@@ -19,7 +19,9 @@ def magnified(instance: Instance, rng: random.Random) -> Instance:
     def scale(bound: int | None, sign: int) -> int | None:
         return None if bound is None else bound * 10**9 + sign * rng.randint(0, 999)
 
-    clauses = [[(x, y, scale(low, -1), scale(high, 1)) for x, y, low, high in clause] for clause in instance.clauses]
+    clauses = [
+        [(x, y, scale(low, -1), scale(high, 1)) for x, y, low, high in clause] for clause in instance.clauses
+    ]
     return replace(instance, clauses=clauses)
 
 
@@ -62,7 +64,12 @@ def soft(seed: int) -> None:
     ours, result = warm(models.build(instance).solve)
     models.check(instance, result)
     name, theirs = fastest_peer(instance, {"CP-SAT": peers.cpsat}, _SOFT_LIMIT)
-    report("soft 100: times faster", theirs / ours, f"{duration(ours)}; proof by {name}, {duration(theirs)}", least=200)
+    report(
+        "soft 100: times faster",
+        theirs / ours,
+        f"{duration(ours)}; proof by {name}, {duration(theirs)}",
+        least=200,
+    )
     script = f"from benchmarks.hyper_and_soft import solve_soft; solve_soft(1000, {seed})"
     seconds, peak, optimum = map(float, in_new_process("-c", script)[1].split())
     report("soft 1000: seconds", seconds, f"optimum {optimum:g}", most=_SOFT_LIMIT / 10)
@@ -106,7 +113,12 @@ def _resolve(what: str, instance: Instance, rng: random.Random, change) -> None:
         if not (warm_result.optimal and warm_result.objective == cold_result.objective):
             raise AssertionError("the two optima differ")
         again, afresh = again + warm_time / 10, afresh + cold_time / 10
-    report(f"soft 600, {what}: times faster", afresh / again, f"{duration(again)}; afresh {duration(afresh)}", least=10)
+    report(
+        f"soft 600, {what}: times faster",
+        afresh / again,
+        f"{duration(again)}; afresh {duration(afresh)}",
+        least=10,
+    )
 
 
 def incremental(seed: int) -> None:
@@ -122,7 +134,12 @@ def incremental(seed: int) -> None:
 
     instance = workloads.make("soft", 600, seed)
     _resolve("one penalty", instance, rng, new_penalty)
-    _resolve("one region", instance, rng, lambda a, b, penalties: (a + (shift := rng.choice([-5, -3, 3, 5])), b + shift, penalties))
+    _resolve(
+        "one region",
+        instance,
+        rng,
+        lambda a, b, penalties: (a + (shift := rng.choice([-5, -3, 3, 5])), b + shift, penalties),
+    )
 
 
 SUITES = [hyper, soft, incremental]

@@ -1,97 +1,102 @@
 """Mending a schedule after clauses were added, by moving events one way only.
 
 A broken clause is mended by the least move that meets one of its rows, and the clauses of a moved
-event are then looked at again. Moving later and moving earlier take turns on a growing allowance,
-so the cost follows whichever is the smaller repair.
+event are then looked at again. One draft moves events later and another earlier. They take turns,
+and the first to finish is kept, so the cost follows whichever is the smaller repair.
 
 Success is proof: every clause of every moved event holds. Failure proves nothing.
 """
 
 from typing import NamedTuple
 
-from dtpmodel.kernels.runtime import NONE, Vector, kernel
+from dtpmodel.kernels.heap import Heap, clear, pop, push
+from dtpmodel.kernels.runtime import DONE, FAILED, NONE, PAUSED, Vector, kernel
 
 FARTHEST = 2**60  # for times and bounds, when compiled
+_TURN = 32
 
-# Cells of `Repair.cells`.
-MOVED = 0
-FRONT = 1
-WAITING = 2
-CELLS = 3
 
-# Bits of `Repair.mark`.
-_SAVED = 1
-_QUEUED = 2
+class Draft(NamedTuple):
+    shift: Vector  # by event
+    moved: Vector
+    moved_count: Vector  # one cell
+    waiting: Heap  # the greatest shift first, so that among simple constraints each event moves once
 
 
 class Repair(NamedTuple):
     """Clause c has the rows `first_row[c]` up to `first_row[c + 1]`, each four numbers in `rows`:
     `x`, `y`, `low` and `high`. An event's clauses run from `first_use` through pairs in `uses`: a
-    clause, and the next pair."""
+    clause, and the next pair. The origin may move like any other event."""
 
     rows: Vector
     first_row: Vector
     alive: Vector
     uses: Vector
     pending: Vector  # clauses that may be broken
-    time: Vector  # this and the rest go by event; the origin may move like any other
+    time: Vector
     first_use: Vector
-    mark: Vector
-    before: Vector
-    moved: Vector
-    queue: Vector
-    cells: Vector
+    later: Draft
+    earlier: Draft
 
 
 @kernel
-def repair(state: Repair, most_work: int, farthest: int) -> bool:
-    """On success the events that moved are the first `cells[MOVED]` of `moved`."""
-    allowance, direction = 64, 1
-    while allowance <= most_work:
-        mended = _try(state, direction, allowance, farthest)
-        for place in range(state.cells[MOVED]):
-            event = state.moved[place]
-            state.mark[event] = 0
-            if not mended:
-                state.time[event] = state.before[event]
-        if mended:
-            return True
-        direction = -direction
-        allowance *= 3 if direction > 0 else 1
-    return False
+def repair(state: Repair, most_work: int, farthest: int) -> int:
+    """1 if the `later` draft was kept, -1 if the `earlier` one was, and 0 if neither finished."""
+    upwards, downwards = _begin(state, state.later, 1, farthest), _begin(state, state.earlier, -1, farthest)
+    while most_work > 0 and DONE not in (upwards, downwards) and PAUSED in (upwards, downwards):
+        most_work -= _TURN
+        if upwards == PAUSED:
+            upwards = _go_on(state, state.later, 1, farthest)
+        if downwards == PAUSED and upwards != DONE:
+            downwards = _go_on(state, state.earlier, -1, farthest)
+    kept = 1 if upwards == DONE else -1 if downwards == DONE else 0
+    _close(state, state.later, kept == 1)
+    _close(state, state.earlier, kept == -1)
+    return kept
 
 
 @kernel
-def _try(state: Repair, direction: int, allowance: int, farthest: int) -> bool:
-    cells = state.cells
-    cells[MOVED] = cells[FRONT] = cells[WAITING] = 0
+def _begin(state: Repair, draft: Draft, direction: int, farthest: int) -> int:
+    draft.moved_count[0] = 0
     for place in range(len(state.pending)):
-        if not _mend(state, state.pending[place], direction, farthest):
-            return False
-    while cells[WAITING] > 0:
-        event = state.queue[cells[FRONT]]
-        cells[FRONT] = cells[FRONT] + 1 if cells[FRONT] + 1 < len(state.queue) else 0
-        cells[WAITING] -= 1
-        state.mark[event] &= ~_QUEUED
-        use = state.first_use[event]
-        while use != NONE:
-            clause = state.uses[use]
-            allowance -= state.first_row[clause + 1] - state.first_row[clause]
-            if allowance < 0 or not _mend(state, clause, direction, farthest):
-                return False
-            use = state.uses[use + 1]
-    return True
+        if not _mend(state, draft, state.pending[place], direction, farthest):
+            return FAILED
+    return PAUSED
 
 
 @kernel
-def _mend(state: Repair, clause: int, direction: int, farthest: int) -> bool:
-    if not state.alive[clause]:
-        return True
-    rows, time = state.rows, state.time
+def _go_on(state: Repair, draft: Draft, direction: int, farthest: int) -> int:
+    work = 0
+    while draft.waiting.size[0] > 0:
+        if work >= _TURN:
+            return PAUSED
+        use = state.first_use[pop(draft.waiting)]
+        while use != NONE:
+            if not _mend(state, draft, state.uses[use], direction, farthest):
+                return FAILED
+            use = state.uses[use + 1]
+            work += 1
+    return DONE
+
+
+@kernel
+def _close(state: Repair, draft: Draft, keep: bool) -> None:
+    clear(draft.waiting)
+    for place in range(draft.moved_count[0]):
+        event = draft.moved[place]
+        if keep:
+            state.time[event] += draft.shift[event]
+        draft.shift[event] = 0
+
+
+@kernel
+def _mend(state: Repair, draft: Draft, clause: int, direction: int, farthest: int) -> bool:
+    rows, time, shift = state.rows, state.time, draft.shift
     best, least = NONE, 0
-    for row in range(4 * state.first_row[clause], 4 * state.first_row[clause + 1], 4):
+    row, stop = 4 * state.first_row[clause], 4 * state.first_row[clause + 1]
+    while row < stop:
         x, y = rows[row], rows[row + 1]
-        gap = time[x] - time[y]
+        gap = time[x] + shift[x] - time[y] - shift[y]
         if gap < rows[row + 2]:
             event, distance = x if direction > 0 else y, rows[row + 2] - gap
         elif gap > rows[row + 3]:
@@ -101,21 +106,14 @@ def _mend(state: Repair, clause: int, direction: int, farthest: int) -> bool:
         # The origin is tied to everything, so it moves only if nothing else will do.
         if best == NONE or (best == 0 and event != 0) or (distance < least and (event != 0 or best == 0)):
             best, least = event, distance
-    if best == NONE or abs(time[best] + direction * least) > farthest:
+        row += 4
+    if not state.alive[clause]:
+        return True
+    if best == NONE or least > farthest or abs(time[best] + shift[best] + direction * least) > farthest:
         return False
-    _move(state, best, direction * least)
+    if shift[best] == 0:
+        draft.moved[draft.moved_count[0]] = best
+        draft.moved_count[0] += 1
+    shift[best] += direction * least
+    push(draft.waiting, best, -direction * shift[best])
     return True
-
-
-@kernel
-def _move(state: Repair, event: int, change: int) -> None:
-    cells = state.cells
-    if not state.mark[event] & _SAVED:
-        state.before[event], state.moved[cells[MOVED]] = state.time[event], event
-        cells[MOVED] += 1
-    if not state.mark[event] & _QUEUED:
-        back = cells[FRONT] + cells[WAITING]
-        state.queue[back if back < len(state.queue) else back - len(state.queue)] = event
-        cells[WAITING] += 1
-    state.mark[event] = _SAVED | _QUEUED
-    state.time[event] += change

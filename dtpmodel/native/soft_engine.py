@@ -147,23 +147,30 @@ class SoftEngine(Engine):
             last.sent,
             arcs,
         )
-        old_tail, old_head = cut.find(old.x, old.x_threshold), cut.find(old.y, old.y_threshold)
-        found = (old_tail >= 0) & (old_head >= 0)
+        # If a region has moved, the flow through its literals moves with them.
+        old_tail, old_head = cut.nearest(old.x, old.x_threshold), cut.nearest(old.y, old.y_threshold)
+        found = (old_tail >= 0) & (old_head >= 0) & (old_tail != old_head)
         amounts = np.minimum(old.cost.astype(object), self.infinite).astype(sent.dtype)
 
         hits = found & is_hit
         _, new, same = np.intersect1d(
-            cut.tail * size + cut.head, old_tail[hits] * size + old_head[hits], True, True
+            cut.tail * size + cut.head, old_tail[hits] * size + old_head[hits], return_indices=True
         )
         sent[new] = np.minimum(amounts[hits][same], cut.capacity[new])
-        implied = np.flatnonzero(found & ~is_hit)
-        if not _still_holds(last.task, self.task):
-            holds, ends = (
-                runtime.new_indices(len(implied)),
-                map(runtime.indices, (old_tail[implied], old_head[implied])),
-            )
-            runtime.ready(confirm)(self.state, literals, next(ends), next(ends), holds)
-            implied = implied[np.asarray(holds, bool)]
+
+        holds = (cut.threshold[old_tail] >= old.x_threshold) & (cut.threshold[old_head] <= old.y_threshold)
+        holds &= _still_holds(last.task, self.task)
+        doubtful = np.flatnonzero(found & ~is_hit & ~holds)
+        verdicts = runtime.new_indices(len(doubtful))
+        runtime.ready(confirm)(
+            self.state,
+            literals,
+            runtime.indices(old_tail[doubtful]),
+            runtime.indices(old_head[doubtful]),
+            verdicts,
+        )
+        holds[doubtful] = verdicts
+        implied = np.flatnonzero(found & ~is_hit & holds)
         self.counters["arcs reused"] += len(new) + len(implied)
         return (
             np.append(tail, old_tail[implied]),

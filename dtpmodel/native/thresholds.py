@@ -39,15 +39,21 @@ class Cut:
     head: Array
     capacity: Array
     constant: int
+    marks: Array  # the distinct thresholds
+    keys: Array  # each literal as one ascending number, from its event and its place in `marks`
 
-    def find(self, events: Array, thresholds: Array) -> Array:
-        """The literal for each event and threshold; -1 where there is none."""
-        if not len(self.event):
-            return np.full(len(events), -1)
-        marks = np.unique(self.threshold)
-        keys = self.event * len(marks) + np.searchsorted(marks, self.threshold)
-        places = np.searchsorted(keys, events * len(marks) + np.searchsorted(marks, thresholds)) % len(keys)
-        return np.where((self.event[places] == events) & (self.threshold[places] == thresholds), places, -1)
+    def nearest(self, events: Array, thresholds: Array) -> Array:
+        """For each event, its literal nearest to the threshold; -1 if it has none."""
+        keys = self.keys
+        above = np.searchsorted(
+            keys, events * (len(self.marks) + 1) + np.searchsorted(self.marks, thresholds)
+        )
+        below, above = np.maximum(above - 1, 0), np.minimum(above, len(keys) - 1)
+        is_nearer = abs(self.threshold[below] - thresholds) < abs(self.threshold[above] - thresholds)
+        places = np.where(
+            (self.event[below] == events) & (is_nearer | (self.event[above] != events)), below, above
+        )
+        return np.where(self.event[places] == events, places, -1)
 
 
 def cost_terms(task: Task, scale: CostScale) -> Terms:
@@ -123,7 +129,7 @@ def build_cut(terms: Terms, earliest: Array, latest: Array, infinity: int) -> Cu
         np.append(terms.x_threshold[x_open], terms.y_threshold[y_open]), return_inverse=True
     )
     events = np.append(terms.x[x_open], terms.y[y_open]).astype(np.int64)
-    keys, literals = np.unique(events * len(marks) + ranks, return_inverse=True)
+    keys, literals = np.unique(events * (len(marks) + 1) + ranks, return_inverse=True)
     x, y = np.zeros(len(live), int), np.zeros(len(live), int)
     x[x_open], y[y_open] = literals[: x_open.sum()], literals[x_open.sum() :]
 
@@ -134,6 +140,16 @@ def build_cut(terms: Terms, earliest: Array, latest: Array, infinity: int) -> Cu
     pairs, arcs = np.unique(x[both] * len(keys) + y[both], return_inverse=True)
     capacity = np.zeros(len(pairs), terms.cost.dtype)
     np.add.at(capacity, arcs, terms.cost[both])
-    event, rank = np.divmod(keys, max(len(marks), 1))
+    event, rank = np.divmod(keys, len(marks) + 1)
     tail, head = np.divmod(pairs, max(len(keys), 1))
-    return Cut(event, marks[rank], cost_if_true, tail, head, capacity, int(terms.cost[live & x_true].sum()))
+    return Cut(
+        event,
+        marks[rank],
+        cost_if_true,
+        tail,
+        head,
+        capacity,
+        int(terms.cost[live & x_true].sum()),
+        marks,
+        keys,
+    )

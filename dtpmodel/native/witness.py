@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import accumulate
 
+from dtpmodel.kernels.heap import Heap
 from dtpmodel.kernels.runtime import LARGE, NONE, Runtime, Vector
-from dtpmodel.native.repair import CELLS, FARTHEST, MOVED, Repair, repair
+from dtpmodel.native.repair import FARTHEST, Draft, Repair, repair
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.rows import (
     FIRST,
@@ -48,10 +49,16 @@ class Witness:
         self.scale = scale
         self.farthest = max(FARTHEST, size << 32) if size > FARTHEST >> 4 else FARTHEST
         self.is_compilable = self.farthest == FARTHEST
-        vectors: list[Vector] = [array("q") if self.is_compilable else [] for _ in Repair._fields]
-        self.state = Repair(*vectors)
-        self.state.first_row.append(0)
-        self.state.cells.extend([0] * CELLS)
+
+        def vector(*items: int) -> Vector:
+            return array("q", items) if self.is_compilable else list(items)
+
+        def draft() -> Draft:
+            return Draft(vector(), vector(), vector(0), Heap(vector(), vector(), vector(), vector(0)))
+
+        self.state = Repair(
+            vector(), vector(0), vector(), vector(), vector(), vector(), vector(), draft(), draft()
+        )
         self.beyond_repair: set[int] = set()  # live handles with logic in them
         self._with_logic: set[int] = set()
         self._owners = array("q")  # of the clauses that come from rows, in order
@@ -66,9 +73,13 @@ class Witness:
     def grow(self, events: int) -> None:
         state = self.state
         self._unchecked.update(range(len(state.time), events))
-        state.first_use.extend([NONE] * (events - len(state.time)))
-        for vector in (state.mark, state.before, state.moved, state.queue, state.time):
-            vector.extend([0] * (events - len(state.time)))
+        zeros, nones = [0] * (events - len(state.time)), [NONE] * (events - len(state.time))
+        state.time.extend(zeros)
+        state.first_use.extend(nones)
+        for draft in (state.later, state.earlier):
+            draft.waiting.place.extend(nones)
+            for vector in (draft.shift, draft.moved, draft.waiting.items, draft.waiting.keys):
+                vector.extend(zeros)
 
     def adopt(self, times: Iterable[int]) -> None:
         """Take over a schedule that is known to hold."""
@@ -149,11 +160,12 @@ class Witness:
         while not self.beyond_repair:
             if state.pending and not self._holds_already():
                 compiled = self.is_compilable and len(state.rows) >= 4 * LARGE
-                most_work = min(8 * len(state.rows) + 1024, _MOST_WORK if compiled else _MOST_WORK // 30)
-                if not _RUNTIMES[compiled].ready(repair)(state, most_work, self.farthest):
+                most_work = min(2 * len(state.rows) + 1024, _MOST_WORK if compiled else _MOST_WORK // 30)
+                if not (kept := _RUNTIMES[compiled].ready(repair)(state, most_work, self.farthest)):
                     return False
                 if self._regions:
-                    self._unchecked.update(state.moved[: state.cells[MOVED]])
+                    draft = state.later if kept > 0 else state.earlier
+                    self._unchecked.update(draft.moved[: draft.moved_count[0]])
             del state.pending[:]
             if not self._regions or not self._spell_out_hits():
                 return True

@@ -15,7 +15,8 @@ FAMILIES = [
     workloads.stp,
     workloads.windows,
     workloads.rdtp,
-    workloads.taboo, workloads.hytn,
+    workloads.taboo,
+    workloads.hytn,
     *stress.CONSISTENT,
     *stress.INCONSISTENT,
 ]

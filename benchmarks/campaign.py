@@ -8,7 +8,21 @@ from concurrent.futures import ProcessPoolExecutor
 import dtpmodel as dm
 from tests import strategies
 
-KINDS = ("stp", "t2dtp", "stpt", "rdtp", "star", "head", "tail", "soft", "dtp", "dtp")
+KINDS = (
+    "stp",
+    "t2dtp",
+    "stpt",
+    "rdtp",
+    "star",
+    "head",
+    "tail",
+    "soft",
+    "tcsp",
+    "allen",
+    "disjunctions",
+    "dtp",
+    "dtp",
+)
 
 
 def run_campaign(seeds: Iterable[int]) -> Counter[str]:

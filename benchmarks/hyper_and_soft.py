@@ -1,12 +1,20 @@
 """Hyper networks, soft taboo regions, and incremental solving."""
 
 import random
-import resource
 from dataclasses import replace
 from functools import partial
 
 from benchmarks import models, peers, workloads
-from benchmarks.measuring import duration, fastest_peer, in_new_process, report, side_by_side, timed, warm
+from benchmarks.measuring import (
+    duration,
+    fastest_peer,
+    in_new_process,
+    peak_of_this_process,
+    report,
+    side_by_side,
+    timed,
+    warm,
+)
 from benchmarks.tractable import against_peers, tenfold
 from benchmarks.workloads import Instance
 
@@ -55,7 +63,7 @@ def solve_soft(size: int, seed: int) -> None:
     models.check(instance, result)
     if not result.optimal:
         raise AssertionError("the optimum was not proved")
-    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024, result.objective)
+    print(seconds, peak_of_this_process(), result.objective)
 
 
 def soft(seed: int) -> None:

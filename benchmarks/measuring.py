@@ -91,3 +91,27 @@ def public_files(folder: str) -> list[tuple[Path, str]]:
         return []
     with (root / "expected.tsv").open() as table:
         return [(root / row["file"], row["expected"]) for row in csv.DictReader(table, delimiter="\t")]
+
+
+def peak_of_this_process() -> int:
+    """Bytes, on Linux. The figure from getrusage would include the peak of the parent."""
+    return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+
+
+def save_plot(
+    name: str, curves: Mapping[str, Mapping[float, float]], across: str, up: str, logarithmic: str
+) -> None:
+    from matplotlib.figure import Figure
+
+    from dtpmodel import plots
+
+    axes = plots.scaling(curves, ax=Figure(figsize=(6, 3.6), layout="constrained").subplots())
+    axes.set(xlabel=across, ylabel=up)
+    axes.set(**{f"{axis}scale": "log" if axis in logarithmic else "linear" for axis in "xy"})
+    save_figure(name, axes.figure)
+
+
+def save_figure(name: str, figure) -> None:
+    folder = Path(__file__).parents[1] / "docs" / "images"
+    folder.mkdir(parents=True, exist_ok=True)
+    figure.savefig(folder / f"{name}.png", dpi=100)

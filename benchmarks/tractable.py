@@ -2,7 +2,6 @@
 
 import os
 import random
-import resource
 import tempfile
 import warnings
 from dataclasses import replace
@@ -18,6 +17,7 @@ from benchmarks.measuring import (
     fastest_peer,
     in_new_process,
     peak_memory,
+    peak_of_this_process,
     report,
     side_by_side,
     timed,
@@ -109,7 +109,7 @@ def solve_large(events: int, seed: int) -> None:
     model.add_ranges(x, y, low, high)
     model.add_ranges(order, 0, 0, hidden[order] + 500)
     seconds, result = warm(model.solve, 1) if events > 10**5 else warm(model.solve)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    peak = peak_of_this_process()
     times = np.array([0, *result.schedule.values()])
     if not ((low <= times[x] - times[y]) & (times[x] - times[y] <= high)).all():
         raise AssertionError("the schedule breaks the workload")

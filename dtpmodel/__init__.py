@@ -1,6 +1,6 @@
 """Model temporal constraint networks, and solve them fast and exactly."""
 
-from dtpmodel import generate
+from dtpmodel import discrete, generate, plots
 from dtpmodel.errors import Error, FormatError, LimitError, ModelError, SolverError, UnsupportedError
 from dtpmodel.formats import read, read_all, write
 from dtpmodel.model.batches import crosscheck_many, solve_many
@@ -37,8 +37,10 @@ __all__ = [
     "all_of",
     "any_of",
     "crosscheck_many",
+    "discrete",
     "generate",
     "no_overlap",
+    "plots",
     "read",
     "read_all",
     "solve_many",

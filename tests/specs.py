@@ -4,6 +4,7 @@ A formula is one of
     (relation, x, y, c)        x - y relation c, where event 0 is the origin
     ("in", x, y, [(low, high), ...])
     ("flag", number)
+    ("relates", (start, end), (start, end), names)
     ("not", formula), ("and", [formulas]), ("or", [formulas])
 `Spec.meaning` reads it over any algebra: Python's own numbers, or Z3's terms.
 """
@@ -27,6 +28,23 @@ RELATIONS = {
     "==": operator.eq,
     "!=": operator.ne,
 }
+
+
+# Allen's definitions, on the ends 0 and 1 of one thing and 2 and 3 of the other.
+ALLEN = {
+    "before": [(1, "<", 2)],
+    "meets": [(1, "==", 2)],
+    "overlaps": [(0, "<", 2), (2, "<", 1), (1, "<", 3)],
+    "starts": [(0, "==", 2), (1, "<", 3)],
+    "during": [(2, "<", 0), (1, "<", 3)],
+    "finishes": [(2, "<", 0), (1, "==", 3)],
+}
+CONVERSES = ["after", "met_by", "overlapped_by", "started_by", "contains", "finished_by"]
+ALLEN |= {
+    name: [(x ^ 2, op, y ^ 2) for x, op, y in rule]
+    for name, rule in zip(CONVERSES, ALLEN.values(), strict=True)
+}
+ALLEN["equals"] = [(0, "==", 2), (1, "==", 3)]
 
 
 def compare_in_z3(relation, difference, constant):
@@ -67,7 +85,9 @@ class Spec:
         processes = [model.process(f"p{number}") for number in range(self.processes)]
         events = [model.origin, *(event for process in processes for event in (process.start, process.end))]
         events += model.events(*(f"x{number}" for number in range(len(events), self.events + 1)))
-        model.made = SimpleNamespace(events=events, flags=[model.boolean(f"f{n}") for n in range(self.flags)])
+        model.made = SimpleNamespace(
+            events=events, processes=processes, flags=[model.boolean(f"f{n}") for n in range(self.flags)]
+        )
         for formula in self.hard:
             model.add(constraint(formula, model.made))
         for formula, penalty in self.soft:
@@ -143,6 +163,11 @@ def truth(formula, times, flags=(), algebra=PYTHON):
     match formula:
         case ("flag", number):
             return flags[number]
+        case ("relates", first, second, names):
+            ends = [*first, *second]
+            ways = [("and", [(op, ends[x], ends[y], 0) for x, op, y in ALLEN[name]]) for name in names]
+            lengths = [(">", end, start, 0) for start, end in (first, second) if start != end]
+            return truth(("and", [*lengths, ("or", ways)]), times, flags, algebra)
         case ("not", part):
             return algebra.negate(truth(part, times, flags, algebra))
         case ("and" | "or" as word, parts):
@@ -163,6 +188,9 @@ def constraint(formula, made):
     match formula:
         case ("flag", number):
             return made.flags[number]
+        case ("relates", first, second, names):
+            one, other = (made.events[s] if s == e else made.processes[s // 2] for s, e in (first, second))
+            return one.relates(other, *names)
         case ("not", part):
             return ~constraint(part, made)
         case ("and" | "or" as word, parts):

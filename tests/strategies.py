@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from hypothesis import strategies as st
 
-from tests.specs import Spec
+from tests.specs import ALLEN, Spec
 
 NUMBERS = ("whole", "fractions", "huge", "timestamps")
 ONE_SIDED = ("<=", "<", ">=", ">")
@@ -93,9 +93,34 @@ class Maker:
     def preference(self):
         return self.event(), self.some(lambda: (*self.ends(True), self.penalty()), 3)
 
+    def relation(self):
+        spec, rng = self.spec, self.rng
+        first, second = rng.choice(spec.everyone()), rng.choice(spec.everyone()[: spec.processes])
+        names = list(ALLEN) if first[0] != first[1] else ["before", "starts", "during", "finishes", "after"]
+        return ("relates", first, second, rng.sample(names, rng.randint(1, len(names) - 1)))
+
+    def loose_windows(self):
+        x, y = self.pair()
+        return ("in", x, y, [self.narrow(y == 0) for _ in range(self.rng.randint(2, 4))])
+
+    def fill_unrestricted(self, kind):
+        spec, rng = self.spec, self.rng
+        if kind == "disjunctions":
+            spec.hard += self.some(
+                lambda: ("or", [self.simple() for _ in range(rng.randint(2, 3))]), 5 * spec.events
+            )
+        else:
+            spec.processes = spec.events // 2 if kind == "allen" else spec.processes
+            spec.hard += self.some(self.loose_windows, 2 if kind == "allen" else 2 * spec.events)
+            spec.hard += self.some(self.relation, spec.events) if kind == "allen" and spec.processes else []
+        spec.hard += self.some(self.simple, 2)
+        return self
+
     def formula(self, depth=3):
         roll = self.rng.random()
         if depth == 0 or roll < 0.2:
+            if self.spec.processes and self.rng.random() < 0.15:
+                return self.relation()
             if self.spec.flags and self.rng.random() < 0.25:
                 return ("flag", self.rng.randrange(self.spec.flags))
             return (
@@ -110,6 +135,8 @@ class Maker:
 
     def fill(self, kind):
         spec, rng = self.spec, self.rng
+        if kind in ("tcsp", "allen", "disjunctions"):
+            return self.fill_unrestricted(kind)
         if kind == "star":
             self.reference = self.event()
         spec.hard += self.some(self.simple, spec.events + 1)

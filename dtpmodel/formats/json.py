@@ -11,7 +11,7 @@ from dtpmodel.errors import Error, FormatError, ModelError
 from dtpmodel.formats.json_writer import FORMAT, VERSION, Json, write
 from dtpmodel.formats.source import Source, parse_number, quote
 from dtpmodel.model.constraints import AllOf, AnyOf, Boolean, Constraint
-from dtpmodel.model.expressions import Event, Expression, Process, no_overlap
+from dtpmodel.model.expressions import Event, Expression, Process, as_pair, no_overlap
 from dtpmodel.model.model import Model
 from dtpmodel.problem.intervals import Span
 from dtpmodel.problem.numbers import Number, exact_bounds
@@ -175,6 +175,13 @@ class _Reader:
                 [(*_span(p)[:2], _number(p.get("value"))) for p in pieces],
                 name,
             )
+        elif "relate" in fields:
+            names = _typed(_fields(item, "a relation", "name", "relate", "by")["relate"], list, '"relate"')
+            first, second = (
+                self.model.origin if one is None else self._named(one, Event, Process)
+                for one in as_pair(names)
+            )
+            self.model.add(first.relates(second, *_typed(fields.get("by"), list, '"by"')), name)
         elif "no_overlap" in fields:
             members = _typed(
                 _fields(item, "no_overlap", "name", "no_overlap")["no_overlap"], list, '"no_overlap"'

@@ -20,6 +20,7 @@ from dtpmodel.model.model import Model
 from dtpmodel.model.normal_form import Leaf, Literal
 from dtpmodel.problem.intervals import Span
 from dtpmodel.problem.numbers import Bound, show
+from dtpmodel.problem.relations import Relation
 
 FORMAT = "dtpmodel"
 VERSION = 1
@@ -100,6 +101,9 @@ def _entry(ledger: Ledger, entry: Entry) -> Json:
             for low, high, value in entry.pieces
         ]
         return {"prefer": ledger.events[entry.event].name, "pieces": pieces}
+    if isinstance(entry, Relation):
+        things = (ledger.member(*thing).name if thing[1] else None for thing in entry[:2])
+        return {"relate": list(things), "by": entry.names}
     if isinstance(entry, Exclusion):
         return {"no_overlap": [ledger.processes[start].name for start in entry.starts]}
     assert isinstance(entry, Region)

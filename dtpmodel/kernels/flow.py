@@ -6,7 +6,8 @@ excess has room to take it. So any flow within the capacities is a valid place t
 
 from typing import NamedTuple
 
-from dtpmodel.kernels.runtime import DONE, NONE, PAUSED, Vector, kernel
+from dtpmodel.kernels.runtime import DONE, NONE, PAUSED, Runtime, Vector, kernel
+from dtpmodel.problem.numbers import Array
 
 
 class Flow(NamedTuple):
@@ -21,6 +22,15 @@ class Flow(NamedTuple):
     level: Vector  # after `maximize`, NONE for nodes that no excess can reach
     current: Vector
     queue: Vector
+
+
+def new_flow(runtime: Runtime, excess: Array, room: int) -> Flow:
+    """A graph with no arcs yet, and `room` for some."""
+    indices, size = runtime.new_indices, len(excess)
+    arcs = indices(2 * room), indices(2 * room), runtime.new_numbers(2 * room), indices(1)
+    return Flow(
+        indices(size, NONE), *arcs, runtime.numbers(excess), indices(size), indices(size), indices(size)
+    )
 
 
 @kernel

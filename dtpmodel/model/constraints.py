@@ -127,13 +127,22 @@ class AnyOf(Junction):
     __slots__ = ()
 
 
-class NoOverlap(Constraint):
+class Macro(Constraint):
+    """A constraint that stands for a formula. Added alone, it also keeps its own shape in the model."""
+
+    __slots__ = ()
+
+    def expand(self) -> Constraint:
+        return AllOf(())
+
+
+class NoOverlap(Macro):
     __slots__ = ("processes",)
 
     def __init__(self, processes: Sequence["Process"]) -> None:
         self.processes = processes
 
-    def pairwise(self) -> Constraint:
+    def expand(self) -> Constraint:
         pairs = combinations(self.processes, 2)
         return AllOf([(first.end <= second.start) | (second.end <= first.start) for first, second in pairs])
 

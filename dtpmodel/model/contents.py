@@ -16,6 +16,7 @@ from dtpmodel.model.normal_form import Leaf, Literal
 from dtpmodel.model.scopes import EVERYONE, Member
 from dtpmodel.problem.intervals import EVERYTHING, Span
 from dtpmodel.problem.numbers import Bound, Number
+from dtpmodel.problem.relations import Relation
 from dtpmodel.problem.rows import BOOLEAN, FIRST, GATE, NEVER, OPTION, PERMANENT, REGION, SLOT, Rows
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ class Exclusion:
     starts: Sequence[int]
 
 
-Entry: TypeAlias = Rule | Duration | Region | Preference | Exclusion
+Entry: TypeAlias = Rule | Duration | Region | Preference | Exclusion | Relation
 
 
 def entries_of(ledger: "Ledger", owners: Iterable[int] | None = None) -> Iterator[tuple[int, Entry]]:
@@ -85,6 +86,8 @@ def entries_of(ledger: "Ledger", owners: Iterable[int] | None = None) -> Iterato
 
 def entry_of(ledger: "Ledger", owner: int, rows: Rows, own: range) -> Entry:
     penalty = ledger.penalties.get(owner)
+    if owner in ledger.relations:
+        return ledger.relations[owner]
     if owner in ledger.rewards:
         pieces = [(*rows.span(row)[:2], value) for row, value in zip(own, ledger.rewards[owner], strict=True)]
         return Preference(rows.x.item(own[0]), pieces) if own else Rule((), (), 0)
@@ -145,7 +148,7 @@ def constraint_of(rule: Rule, event: Callable[[int], Event], boolean: Callable[[
 
 def enter(
     model: "Model",
-    entry: Rule | Region | Preference | Exclusion,
+    entry: Rule | Region | Preference | Exclusion | Relation,
     name: str | None,
     event: Callable[[int], Event],
     boolean: Callable[[int], Boolean],
@@ -155,13 +158,18 @@ def enter(
     def process(start: int) -> Process:
         return model._ledger.processes[event(start).index]
 
+    def member(start: int, end: int) -> Event | Process:
+        return event(start) if start == end else process(start)
+
+    if isinstance(entry, Relation):
+        return model.add(member(*entry.first).relates(member(*entry.second), *entry.names), name)
     if isinstance(entry, Rule):
         return model.add(constraint_of(entry, event, boolean), name, entry.penalty)
     if isinstance(entry, Preference):
         return model.prefer(event(entry.event), entry.pieces, name)
     if isinstance(entry, Exclusion):
         return model.add(no_overlap(map(process, entry.starts)), name)
-    weights = {event(s) if s == e else process(s): weight for s, e, weight in entry.members or ()}
+    weights = {member(start, end): weight for start, end, weight in entry.members or ()}
     if entry.weighted:
         return model.taboo(entry.closes, entry.reopens, None, weights, name)
     return model.taboo(

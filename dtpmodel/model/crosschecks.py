@@ -9,7 +9,6 @@ from dtpmodel.errors import ModelError
 from dtpmodel.model.excerpts import excerpt
 from dtpmodel.model.result import Result, result_of
 from dtpmodel.model.wording import tabulate
-from dtpmodel.problem.answers import Status
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import show
 from dtpmodel.solving import registry
@@ -81,10 +80,10 @@ def crosscheck(
         small = counterexample._ledger.freeze()
         if not disagree(small, {name: attempt(small, name, time_limit, seed) for name in attempts}):
             counterexample = excerpt(model, owners, problem_left.objective, all_events=True)
-    outcomes = [one.outcome for one in attempts.values()]
-    finished = sum(outcome.status is not Status.UNKNOWN and not outcome.cut_short for outcome in outcomes)
+    results = {name: result_of(one.outcome, problem, ledger) for name, one in attempts.items()}
+    finished = sum(result._is_finished for result in results.values())
     return CrossCheck(
-        {name: result_of(one.outcome, problem, ledger) for name, one in attempts.items()},
+        results,
         {name: one.verdict for name, one in attempts.items()},
         finished >= 2 and counterexample is None,
         counterexample,

@@ -10,11 +10,13 @@ from dtpmodel.model.expressions import Event, Expression, Process, as_pair
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.normal_form import Leaf, Normalizer
+from dtpmodel.model.relations import Relates, ends_of
 from dtpmodel.model.scopes import EVERYONE
 from dtpmodel.model.writing import ClauseWriter, write_leaf
 from dtpmodel.problem.intervals import EVERYTHING
 from dtpmodel.problem.numbers import Number, Numeric, exact_bounds, finite, is_number, nearest_multiple, show
 from dtpmodel.problem.problem import Objective
+from dtpmodel.problem.relations import Relation
 from dtpmodel.problem.rows import FIRST, PERMANENT, PIECE, REGION, SLOT, SOFT
 
 Target: TypeAlias = Event | Process
@@ -43,6 +45,15 @@ def enter_constraint(
         for conjunct in normalizer.conjuncts(as_constraint(constraint)):
             writer.assert_clause(conjunct)
         ledger.gate_count = writer.gate_count
+        if isinstance(constraint, Relates) and cost is None and any(constraint.kinds):
+            first, second = (
+                tuple(event.index for event in ends_of(thing))
+                for thing in (constraint.first, constraint.second)
+            )
+            if first != second:
+                ledger.relations[owner] = Relation(
+                    (first[0], first[1]), (second[0], second[1]), constraint.mask
+                )
     if cost is not None:
         ledger.penalties[owner] = cost
     return ledger.new_handle(name)

@@ -219,6 +219,10 @@ class Event(Expression):
             return Difference(self, other._x, -other._offset)
         return super().__sub__(other)
 
+    def relates(self, other: "Process | Event", *relations: str) -> Constraint:
+        """This event is before, starts, is during, finishes or is after a process of positive length."""
+        return _relates(self, other, relations)
+
     def __hash__(self) -> int:
         return hash((self._author, self.index))
 
@@ -252,6 +256,10 @@ class Process:
     def duration(self) -> Expression:
         return Difference(self.end, self.start, 0)
 
+    def relates(self, other: "Process | Event", *relations: str) -> Constraint:
+        """One of Allen's `relations` holds between this process and the other, both of positive length."""
+        return _relates(self, other, relations)
+
     def __eq__(self, other: object) -> bool:
         return self.start._is(other.start) if isinstance(other, Process) else NotImplemented
 
@@ -274,6 +282,12 @@ def no_overlap(processes: Iterable[Process]) -> Constraint:
             raise ModelError(f"no_overlap lists {process} twice")
         members[process] = None
     return NoOverlap(tuple(members))
+
+
+def _relates(first: Event | Process, second: Event | Process, relations: tuple[str, ...]) -> Constraint:
+    from dtpmodel.model.relations import Relates  # it is built from the classes above
+
+    return Relates(first, second, relations)
 
 
 def as_pair(value: object) -> tuple[object, object]:

@@ -23,6 +23,7 @@ from dtpmodel.problem import intervals
 from dtpmodel.problem.intervals import Spans
 from dtpmodel.problem.numbers import Number, nearest_multiple
 from dtpmodel.problem.problem import Objective, Problem
+from dtpmodel.problem.relations import Relation
 from dtpmodel.problem.rows import PERMANENT, REGION, RowBuffer
 
 Variable = TypeVar("Variable", Event, Boolean)
@@ -51,9 +52,10 @@ class Ledger:
         self.scopes = ScopeTable()
         self.handle_count = 0
         self.gate_count = 0
-        self.names: dict[int, str] = {}  # this and the next three go by handle
+        self.names: dict[int, str] = {}  # this and the next four go by handle
         self.penalties: dict[int, Number] = {}
         self.rewards: dict[int, tuple[Number, ...]] = {}
+        self.relations: dict[int, Relation] = {}
         self.removed: set[int] = set()
         self.objective: Objective | None = None
         self._authors = [(0, self.author)]  # the first handle of each
@@ -86,7 +88,7 @@ class Ledger:
             del twin.by_name[subject.name]
         del twin.events[mark.events :], twin.booleans[mark.booleans :]
         for owner in range(mark.handles, self.handle_count):
-            for table in (twin.names, twin.penalties, twin.rewards):
+            for table in (twin.names, twin.penalties, twin.rewards, twin.relations):
                 table.pop(owner, None)
             twin.removed.discard(owner)
         twin.rows.truncate(mark.rows)
@@ -183,6 +185,7 @@ class Ledger:
             scopes=self.scopes.freeze(len(self.events), self.processes) if has_regions else NO_SCOPES,
             penalties={owner: cost for owner, cost in self.penalties.items() if owner not in removed},
             rewards={owner: values for owner, values in self.rewards.items() if owner not in removed},
+            relations={owner: relation for owner, relation in self.relations.items() if owner not in removed},
             objective=self.objective,
             labels=self,
         )

@@ -1,16 +1,17 @@
 """The model: what a user writes to, and asks questions of."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
 
 from dtpmodel.analysis.conflicts import minimal_conflict
+from dtpmodel.analysis.tightening import tighten
 from dtpmodel.checking.schedules import audit
 from dtpmodel.errors import ModelError
-from dtpmodel.model import entries
+from dtpmodel.model import entries, queries
 from dtpmodel.model.bulk import range_rows
-from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin
+from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin, as_constraint
 from dtpmodel.model.crosschecks import CrossCheck, crosscheck
 from dtpmodel.model.encodings import EncodedModel
 from dtpmodel.model.entries import Duration, Piece, Target
@@ -22,6 +23,7 @@ from dtpmodel.model.quick import write_options, write_ranges
 from dtpmodel.model.reports import Classification, Conflict
 from dtpmodel.model.result import Result, result_of
 from dtpmodel.model.schedules import assignment_of
+from dtpmodel.model.sets import TimeSet
 from dtpmodel.problem.classes import classify
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array, Numeric, finite, plain
@@ -167,6 +169,40 @@ class Model:
         """A minimal conflict among the hard constraints; empty if there is a schedule."""
         owners, shortfall = minimal_conflict(self._ledger.freeze(), Limits.starting_now(time_limit))
         return Conflict(tuple(Handle(self._ledger, owner) for owner in owners), shortfall)
+
+    def can(self, constraint: Constraint, *, time_limit: float | None = None) -> bool:
+        """Whether some schedule meets `constraint`."""
+        return queries.can(self, constraint, time_limit)
+
+    def must(self, constraint: Constraint, *, time_limit: float | None = None) -> bool:
+        """Whether every schedule meets `constraint`."""
+        return not queries.can(self, ~as_constraint(constraint), time_limit)
+
+    def feasible(self, expression: Expression, *, time_limit: float | None = None) -> TimeSet:
+        """The exact set of values that an event or a difference takes over all schedules."""
+        return queries.feasible(self._ledger, expression, time_limit)
+
+    def minimal_network(self, *, time_limit: float | None = None) -> queries.MinimalNetwork:
+        """The feasible set of every difference."""
+        return queries.MinimalNetwork(self._ledger, time_limit)
+
+    def scenarios(self, *, time_limit: float | None = None) -> Iterator[Result]:
+        """A result for each distinct set of satisfied disjuncts. `time_limit` is for them all."""
+        return queries.scenarios(self._ledger, time_limit)
+
+    def tighten(
+        self,
+        method: str,
+        *,
+        time_limit: float | None = None,
+        max_intervals: int = 1000,
+        compiled: bool | None = None,
+    ) -> queries.Tightening:
+        """Filter the binary constraints by path consistency, or by one of its cheaper relatives."""
+        limits = Limits.starting_now(time_limit)
+        return queries.Tightening(
+            self, tighten(self._ledger.freeze(), method, limits, max_intervals, compiled)
+        )
 
     def crosscheck(
         self, solvers: Iterable[str] | None = None, time_limit: float | None = None, *, seed: int = 0

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias, TypeVar
 
-from dtpmodel.model.constraints import AllOf, Boolean, Constraint, Junction, NoOverlap, Not, Within
+from dtpmodel.model.constraints import AllOf, Boolean, Constraint, Junction, Macro, Not, Within
 from dtpmodel.problem import intervals
 from dtpmodel.problem.intervals import EVERYTHING, Spans
 
@@ -102,9 +102,9 @@ class Normalizer:
             node, positive = pending.pop()
             while isinstance(node, Not):
                 node, positive = node.part, not positive
-            if isinstance(node, NoOverlap):
+            if isinstance(node, Macro):
                 if id(node) not in self._expansions:
-                    self._expansions[id(node)] = node.pairwise()
+                    self._expansions[id(node)] = node.expand()
                 node = self._expansions[id(node)]
             same = isinstance(node, Junction) and (isinstance(node, AllOf) == positive) == conjunctive
             if same and isinstance(node, Junction) and (id(node), positive) not in self._flattened:

@@ -53,6 +53,7 @@ class Result:
     bound: Bound | None
     penalties: tuple[Penalty, ...]
     certificate: Certificate | None
+    _is_finished: bool = field(repr=False)
     _assignment: Assignment | None = field(repr=False)
     _problem: Problem = field(repr=False)
     _ledger: Ledger = field(repr=False)  # it may have grown since, but what the problem holds is unchanged
@@ -155,6 +156,7 @@ def result_of(outcome: Outcome, problem: Problem, ledger: Ledger) -> Result:
         bound=outcome.bound,
         penalties=penalties,
         certificate=outcome.certificate,
+        _is_finished=outcome.status is not Status.UNKNOWN and not outcome.cut_short,
         _assignment=outcome.schedule,
         _problem=problem,
         _ledger=ledger,

@@ -6,6 +6,7 @@ from dtpmodel.model.contents import Alternative, Clauses, Duration, Entry, Exclu
 from dtpmodel.model.normal_form import Leaf, Literal
 from dtpmodel.model.wording import abridge, spell_span, spell_spans
 from dtpmodel.problem.numbers import Number, show
+from dtpmodel.problem.relations import Relation
 
 if TYPE_CHECKING:
     from dtpmodel.model.ledger import Ledger
@@ -24,6 +25,8 @@ def spell_entry(ledger: "Ledger", entry: Entry) -> str:
             return f"{ledger.events[event]} earns {abridge(values, ', ')}"
         case Exclusion(starts):
             return f"no_overlap({abridge([ledger.processes[start].name for start in starts], ', ')})"
+        case Relation(first, second, _):
+            return f"{ledger.member(*first)} {{{', '.join(entry.names)}}} {ledger.member(*second)}"
         case Region():
             return _spell_region(ledger, entry)
     assert isinstance(entry, Rule)

@@ -1,7 +1,6 @@
 """Objectives, by bisection. A cap on a difference is a simple constraint, so it keeps any class."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from dtpmodel.errors import LimitError
 from dtpmodel.native.tasks import Task
 from dtpmodel.problem.answers import Answer, Status
 from dtpmodel.problem.numbers import Array
-from dtpmodel.problem.rows import FIRST, HAS_HIGH, HAS_LOW, RANGE, Rows
+from dtpmodel.problem.sessions import at_most
 
 
 def minimize(task: Task, best: Array, floor: int, solve: Callable[[Task], object]) -> Answer:
@@ -22,7 +21,7 @@ def minimize(task: Task, best: Array, floor: int, solve: Callable[[Task], object
         cap = (cost - 1, floor)[tries] if tries < 2 else (bound + cost - 1) // 2
         tries += 1
         try:
-            found = solve(_capped(task, x, y, cap))
+            found = solve(task.with_range(at_most(x, y, cap)))
         except LimitError as error:
             reason = str(error)
             break
@@ -31,17 +30,3 @@ def minimize(task: Task, best: Array, floor: int, solve: Callable[[Task], object
         else:
             bound = cap + 1
     return Answer(status=Status.CONSISTENT, times=best, bound=bound, reason=reason)
-
-
-def _capped(task: Task, x: int, y: int, cap: int) -> Task:
-    rows, grid = task.problem.rows, task.grid
-    low, high, flags = (-grid.infinity, cap, HAS_HIGH) if x else (-cap, grid.infinity, HAS_LOW)
-    row = {"x": x or y, "y": y if x else 0, "kind": RANGE, "flags": FIRST | flags}
-
-    def extended(column: Array, value: int) -> Array:
-        return np.append(column, np.array([value], column.dtype))
-
-    longer = Rows(*(extended(getattr(rows, column.name), row.get(column.name, 0)) for column in fields(Rows)))
-    grid = replace(grid, low=extended(grid.low, low), high=extended(grid.high, high))
-    grid = replace(grid, reach=grid.reach + abs(cap), span=grid.span + abs(cap))
-    return replace(task, problem=replace(task.problem, rows=longer), grid=grid, certify=False)

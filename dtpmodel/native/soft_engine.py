@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dtpmodel.errors import LimitError
-from dtpmodel.kernels.flow import Flow, add_arcs, maximize
+from dtpmodel.kernels.flow import Flow, add_arcs, maximize, new_flow
 from dtpmodel.kernels.runtime import NONE
 from dtpmodel.native.bounds import Bounds
 from dtpmodel.native.engine import Engine
@@ -122,10 +122,7 @@ class SoftEngine(Engine):
         sent = np.zeros_like(capacity)
         if last.sent is not None and size:
             tail, head, capacity, sent = self._recall(cut, literals, last, (tail, head, capacity, sent))
-        indices, room = runtime.new_indices, 2 * (len(tail) + 4 * size + 1)
-        excess = runtime.numbers(-cut.cost_if_true)
-        arcs = indices(room), indices(room), runtime.new_numbers(room), indices(1)
-        flow = Flow(indices(size, NONE), *arcs, excess, indices(size), indices(size), indices(size))
+        flow = new_flow(runtime, -cut.cost_if_true, len(tail) + 2 * size + 1)
         runtime.ready(add_arcs)(
             flow,
             runtime.indices(tail),

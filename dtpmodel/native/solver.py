@@ -16,6 +16,7 @@ from dtpmodel.native.thresholds import cost_terms
 from dtpmodel.problem.answers import Answer, Refutation, Status
 from dtpmodel.problem.certificates import Certificate, ForcedBounds, NegativeCycle
 from dtpmodel.problem.classes import Shape
+from dtpmodel.problem.clauses import Range
 from dtpmodel.problem.costs import CostScale
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import WORD, Array, magnitude
@@ -24,9 +25,9 @@ from dtpmodel.problem.rows import SOFT
 
 def solve(
     shape: Shape,
+    last_flow: LastFlow | None,
     scale: CostScale,
     limits: Limits,
-    last_flow: LastFlow | None = None,
     *,
     compiled: bool | None = None,
 ) -> Answer:
@@ -35,13 +36,7 @@ def solve(
         raise UnsupportedError(
             f'solver "native" cannot take this: {shape.blame(problem)}. Use solver="auto".'
         )
-    size = len(problem.rows) + len(problem.scopes.start) + problem.event_count // 4
-    if problem.is_soft:
-        size += len(problem.scopes.start) * len(problem.penalties)
-    task = Task(
-        problem, scale.grid, shape.reference, runtime_for(problem, scale.grid, size, compiled, limits)
-    )
-
+    task = _task(shape, scale, limits, compiled)
     found = (
         _optimize_soft(task, scale, last_flow or LastFlow()) if problem.is_soft else _solve_hard(shape, task)
     )
@@ -58,6 +53,29 @@ def solve(
         times = np.asarray(found.times)
     stats = {"compiled": task.runtime.compiled, **task.counters}
     return replace(found, times=times, booleans=[False] * problem.boolean_count, stats=stats)
+
+
+def schedule_within(shape: Shape, scale: CostScale, limits: Limits, bounds: Range | None) -> Answer:
+    """Any schedule of a hard, tractable problem that also meets `bounds`."""
+    task = replace(_task(shape, scale, limits, None), certify=False)
+    found = _solve_hard(shape, task if bounds is None else task.with_range(bounds))
+    if not isinstance(found, np.ndarray):
+        return Answer(status=Status.INCONSISTENT)
+    return Answer(
+        status=Status.CONSISTENT, times=found - found[0], booleans=[False] * task.problem.boolean_count
+    )
+
+
+def _task(shape: Shape, scale: CostScale, limits: Limits, compiled: bool | None) -> Task:
+    problem = scale.problem
+    size = (
+        len(problem.rows)
+        + len(problem.scopes.start) * (1 + len(problem.penalties))
+        + problem.event_count // 4
+    )
+    return Task(
+        problem, scale.grid, shape.reference, runtime_for(problem, scale.grid, size, compiled, limits)
+    )
 
 
 def _solve_hard(shape: Shape, task: Task) -> Array | Certificate:

@@ -13,7 +13,7 @@ import numpy as np
 
 from dtpmodel.native.tasks import Task
 from dtpmodel.problem.costs import CostScale
-from dtpmodel.problem.numbers import Array, multiply, whole_array
+from dtpmodel.problem.numbers import Array, whole_array
 from dtpmodel.problem.rows import NEVER, PIECE, REGION, SOFT
 
 
@@ -72,17 +72,11 @@ def cost_terms(task: Task, scale: CostScale) -> Terms:
 
 
 def _hits(task: Task, scale: CostScale, regions: Array) -> Terms:
-    problem, grid, scopes = task.problem, task.grid, task.problem.scopes
-    first = scopes.first[problem.rows.x[regions]]
-    sizes = scopes.first[problem.rows.x[regions] + 1] - first
-    members = np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-    penalties, weights = scale.factors(problem.rows.owner[regions].tolist())
-    closes = np.where(grid.high[regions] == grid.infinity, -grid.high[regions], grid.high[regions] + 1)
-    reopens = np.where(grid.low[regions] == -grid.infinity, -grid.low[regions], grid.low[regions])
-    costs = multiply(np.repeat(penalties, sizes), weights[members])
-    return Terms(
-        scopes.end[members], np.repeat(closes, sizes), scopes.start[members], np.repeat(reopens, sizes), costs
-    )
+    grid, scopes = task.grid, task.problem.scopes
+    rows, members, costs = scale.hits(regions)
+    closes = np.where(grid.high[rows] == grid.infinity, -grid.high[rows], grid.high[rows] + 1)
+    reopens = np.where(grid.low[rows] == -grid.infinity, -grid.low[rows], grid.low[rows])
+    return Terms(scopes.end[members], closes, scopes.start[members], reopens, costs)
 
 
 def _steps(task: Task, scale: CostScale, clause: int) -> Iterator[tuple[int, int, int]]:

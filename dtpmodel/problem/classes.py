@@ -110,7 +110,9 @@ def _classify_around(problem: Problem, reference: int) -> Shape:
     heads, tails = _hyperarc_sides(problem, options, reference)
     general = options[~(heads | tails | type_3)]
     if len(loose_windows) or len(general):
-        binary = not (len(options) or len(regions) or len(soft))
+        binary = np.isin(rows.owner[first[options]], list(problem.relations)).all() and not (
+            len(regions) or len(soft)
+        )
         return shape("tcsp" if binary else "dtp", loose_windows, general)
     if len(soft):
         return shape("dtp", options, soft)

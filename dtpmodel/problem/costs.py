@@ -1,12 +1,13 @@
 """The user's objective against the whole-number cost that solvers minimise."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from dtpmodel.problem.grid import Grid
-from dtpmodel.problem.numbers import Array, Bound, Number, plain, whole_array
+from dtpmodel.problem.numbers import Array, Bound, Number, multiply, plain, whole_array
 from dtpmodel.problem.problem import Problem
 
 
@@ -28,12 +29,18 @@ class CostScale:
     def weight(self, amount: Number) -> int:
         return int(amount / self.unit)
 
-    def factors(self, owners: Sequence[int]) -> tuple[Array, Array]:
-        """Whole factors for these regions and for all scope members. A hit costs their product."""
-        weights = self.problem.scopes.weight
-        measure = _common_measure({1, *weights})
-        penalties = [self.weight(self.problem.penalties[owner] * measure) for owner in owners]
-        return whole_array(penalties), whole_array([int(weight * measure.denominator) for weight in weights])
+    def hits(self, regions: Array) -> tuple[Array, Array, Array]:
+        """For every soft region at these rows and every member of its scope: the row, member and cost."""
+        rows, scopes = self.problem.rows, self.problem.scopes
+        first = scopes.first[rows.x[regions]]
+        sizes = scopes.first[rows.x[regions] + 1] - first
+        members = np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        measure = _common_measure({1, *scopes.weight})
+        penalties = whole_array(
+            [self.weight(self.problem.penalties[owner] * measure) for owner in rows.owner[regions].tolist()]
+        )
+        weights = whole_array([int(weight * measure.denominator) for weight in scopes.weight])
+        return np.repeat(regions, sizes), members, multiply(np.repeat(penalties, sizes), weights[members])
 
     def bound(self, least_cost: int | None) -> Bound:
         """The bound on the user's objective that follows from a lower bound on the cost."""

@@ -9,12 +9,14 @@ ones are tightened by 1: no simple cycle can then lose a whole original unit.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from dtpmodel.problem.numbers import WORD, Array, magnitude, multiply, whole_array
+from dtpmodel.problem.intervals import Span
+from dtpmodel.problem.numbers import WORD, Array, Bound, magnitude, multiply, plain, whole_array
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, Rows
 from dtpmodel.problem.stretches import Stretches, shorten
@@ -52,13 +54,48 @@ class Grid:
             points = self.stretches.restore(points)
         return multiply(points, self.step.numerator), self.step.denominator
 
+    def select(self, rows: Array) -> "Grid":
+        return replace(self, low=self.low[rows], high=self.high[rows])
 
-def to_grid(problem: Problem, *, compact: bool = False, linear: bool = False) -> Grid:
+    def span_of(self, low: int, high: int) -> Span:
+        """On a linear grid, the user's span for the ends of a path."""
+
+        def end(points: int) -> tuple[Bound, bool]:
+            coarse, rest = divmod(points, self.fineness)
+            return (
+                (-math.inf, False)
+                if points == -self.infinity
+                else (plain(coarse * self.fineness * self.step), rest > 0)
+            )
+
+        (least, low_open), (minus_most, high_open) = end(low), end(-high)
+        return least, -minus_most, low_open, high_open
+
+    def range_of(self, x: int, y: int, span: Span) -> tuple[int, int, int | None, int | None]:
+        """On a linear grid, `x - y` in `span`, whose ends must be points."""
+        low = None if isinstance(span[0], float) else int(span[0] / self.step) + span[2]
+        high = None if isinstance(span[1], float) else int(span[1] / self.step) - span[3]
+        return x, y, low, high
+
+    def columns(
+        self, ranges: Sequence[tuple[int, int, int | None, int | None]]
+    ) -> tuple[Array, Array, Array, Array]:
+        """`x`, `y`, `low` and `high` of lowered ranges."""
+        return (
+            np.array([x for x, _, _, _ in ranges], int),
+            np.array([y for _, y, _, _ in ranges], int),
+            np.array([-self.infinity if low is None else low for _, _, low, _ in ranges], self.low.dtype),
+            np.array([self.infinity if high is None else high for _, _, _, high in ranges], self.low.dtype),
+        )
+
+
+def to_grid(problem: Problem, *, compact: bool = False, linear: bool = False, strict: bool = False) -> Grid:
     """With `compact`, make the numbers as small as can be even if 64 bits already hold them. With
-    `linear`, keep the units and the time line whole, so that other bounds can be added later."""
+    `linear`, keep the units and the time line whole, so that other bounds can be added later. With
+    `strict`, those may be strict."""
     rows, events = problem.rows, problem.event_count
     low, high, step = _round_inwards(rows) if problem.integral else _clear_denominators(rows)
-    strict = not problem.integral and bool(rows.flagged(LOW_OPEN | HIGH_OPEN).any())
+    strict = not problem.integral and (strict or bool(rows.flagged(LOW_OPEN | HIGH_OPEN).any()))
     fineness = 10 ** len(str(events + 1)) if strict else 1
 
     stretches = None

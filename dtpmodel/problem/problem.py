@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from dtpmodel.problem.numbers import Array, Number
+from dtpmodel.problem.relations import Relation
 from dtpmodel.problem.rows import FIRST, PERMANENT, SOFT, Rows
 
 
@@ -58,6 +59,7 @@ class Problem:
     scopes: Scopes
     penalties: Mapping[int, Number]  # by owner, for soft constraints and soft regions
     rewards: Mapping[int, Sequence[Number]]  # by owner, the value of each piece of a preference
+    relations: Mapping[int, Relation]  # by owner, the qualitative relation that its rows spell out
     objective: Objective | None
     labels: Labels
 
@@ -112,10 +114,13 @@ class Problem:
     def keeping(self, owners: Array) -> Self:
         """The problem with no other handles than `owners`."""
         kept = np.isin(self.rows.owner, owners) | self.rows.flagged(PERMANENT)
-        wanted = set(owners.tolist()) if self.is_soft else set()
+        wanted = set(owners.tolist()) if self.is_soft or self.relations else set()
         penalties = {owner: cost for owner, cost in self.penalties.items() if owner in wanted}
         rewards = {owner: values for owner, values in self.rewards.items() if owner in wanted}
-        return replace(self, rows=self.rows.select(kept), penalties=penalties, rewards=rewards)
+        relations = {owner: relation for owner, relation in self.relations.items() if owner in wanted}
+        return replace(
+            self, rows=self.rows.select(kept), penalties=penalties, rewards=rewards, relations=relations
+        )
 
     def hard(self) -> Self:
         """The problem with nothing to optimise."""

@@ -6,23 +6,25 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from dtpmodel.errors import ModelError, SolverError
+from dtpmodel.published.solvers import MODULES
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 GROUP = "dtpmodel.solvers"
+_BUILT_IN = ("auto", "native", *MODULES)
 
 
 def solvers() -> list[str]:
     """The names that `solver=` accepts."""
-    return ["auto", "native", *sorted(_entry_points())]
+    return [*_BUILT_IN[:2], *sorted(_entry_points()), *_BUILT_IN[2:]]
 
 
 @functools.cache
 def _entry_points() -> dict[str, "EntryPoint"]:
     from importlib.metadata import entry_points  # slow to import, and native solving never needs it
 
-    return {point.name: point for point in entry_points(group=GROUP) if point.name not in ("auto", "native")}
+    return {point.name: point for point in entry_points(group=GROUP) if point.name not in _BUILT_IN}
 
 
 def require(name: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from dtpmodel.checking.certificates import verify_certificate
@@ -21,13 +22,14 @@ from dtpmodel.native import solver as native
 from dtpmodel.native.soft_engine import LastFlow
 from dtpmodel.problem.answers import Answer, Assignment, Encoding, Refutation, Status
 from dtpmodel.problem.certificates import Certificate
-from dtpmodel.problem.classes import classify
+from dtpmodel.problem.classes import Shape, classify
 from dtpmodel.problem.clauses import lower
 from dtpmodel.problem.costs import CostScale, cost_scale
 from dtpmodel.problem.grid import to_grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Bound, Number, show, whole_array
 from dtpmodel.problem.problem import Problem
+from dtpmodel.published import solvers as published
 from dtpmodel.solving import registry
 from dtpmodel.solving.choice import choose
 
@@ -61,26 +63,32 @@ def solve(
             with suppress(UnsupportedError):
                 return solve(problem, solver, limits)
             solver = "z3"
-    function: Callable[..., Answer] = native.solve if solver == "native" else registry.load(solver).solve
+    function = _function_of(solver, shape, last_flow)
     registry.check_options(solver, function, options)
 
     try:
         limits.check()
-        grid = to_grid(problem, compact=solver != "native")
-        scale = cost_scale(problem, grid)
-        if solver == "native":
-            answer = function(shape, scale, limits, last_flow, **options)
-        else:
-            answer = function(lower(problem, grid, scale, limits), limits, **options)
+        scale = cost_scale(problem, to_grid(problem, compact=solver != "native"))
+        is_ours = solver == "native" or solver in published.MODULES
+        answer = function(scale if is_ours else lower(problem, scale.grid, scale, limits), limits, **options)
     except LimitError as error:
         outcome = Outcome(Status.UNKNOWN, solver, str(error))
     except TooWideError as error:
         raise too_wide(problem, solver, error) from None
     else:
-        outcome = _checked(problem, scale, solver, answer)
+        outcome = checked(scale, solver, answer)
     return replace(
         outcome, stats={**outcome.stats, "class": shape.name, "seconds": time.perf_counter() - began}
     )
+
+
+def _function_of(solver: str, shape: Shape, last_flow: LastFlow | None) -> Callable[..., Answer]:
+    if solver == "native":
+        return partial(native.solve, shape, last_flow)
+    if solver in published.MODULES:
+        return partial(published.solve, solver, shape)
+    function: Callable[..., Answer] = registry.load(solver).solve
+    return function
 
 
 def decide(problem: Problem, limits: Limits) -> Outcome:
@@ -93,7 +101,11 @@ def decide(problem: Problem, limits: Limits) -> Outcome:
 
 def encode(problem: Problem, solver: str) -> tuple[Encoding, Fraction]:
     """A solver's own object for the problem, and the time that one of its units stands for."""
-    function = None if solver in ("auto", "native") else getattr(registry.load(solver), "encode", None)
+    function = (
+        None
+        if solver in ("auto", "native", *published.MODULES)
+        else getattr(registry.load(solver), "encode", None)
+    )
     if function is None:
         raise UnsupportedError(f"solver {solver!r} has no object of its own to hand over")
     grid, limits = to_grid(problem, compact=True, linear=True), Limits()
@@ -110,7 +122,8 @@ def too_wide(problem: Problem, solver: str, error: TooWideError) -> TooWideError
     )
 
 
-def _checked(problem: Problem, scale: CostScale, solver: str, answer: Answer) -> Outcome:
+def checked(scale: CostScale, solver: str, answer: Answer) -> Outcome:
+    problem = scale.problem
     outcome = Outcome(Status(answer.status), solver, answer.reason, answer.stats)
     try:
         if isinstance(answer, Refutation):

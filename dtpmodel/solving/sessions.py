@@ -2,13 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 
-from dtpmodel.problem.clauses import lower
+from dtpmodel.problem.clauses import Clauses, lower
 from dtpmodel.problem.costs import cost_scale
 from dtpmodel.problem.grid import to_grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.sessions import Core, Session
 from dtpmodel.solving import registry
+
+
+def open_session(clauses: Clauses, limits: Limits) -> Session:
+    session: Session = registry.load("z3").open_session(clauses, limits)
+    return session
 
 
 class Switchboard:
@@ -18,7 +23,7 @@ class Switchboard:
         grid = to_grid(problem, compact=True)
         self._switches = dict.fromkeys(owners, 0)
         clauses = lower(problem, grid, cost_scale(problem, grid), limits, self._switches)
-        self._session: Session = registry.load("z3").open_session(clauses, limits)
+        self._session = open_session(clauses, limits)
 
     def refute(self, owners: Sequence[int]) -> list[int] | None:
         """Some of `owners` that cannot all hold; None if all of them can."""

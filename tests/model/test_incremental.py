@@ -26,7 +26,7 @@ class Changes(RuleBasedStateMachine):
         self.maker, self.kind = Maker(seed, size=20), kind
         model = self.maker.spec.build()
         self.live, self.events = model.incremental(), model.made.events
-        self.entries, self.frames = {}, []
+        self.entries, self.frames, self.processes = {}, [], model.made.processes
 
     def target(self, start, end):
         return self.events[start] if start == end else self.live[f"p{start // 2}"]
@@ -50,7 +50,9 @@ class Changes(RuleBasedStateMachine):
             formula = (
                 maker.simple if kind == "stp" or choice < 2 else maker.windows if choice == 2 else special
             )()
-            self.entries[live.add(constraint(formula, SimpleNamespace(events=self.events)))] = "hard", formula
+            self.entries[
+                live.add(constraint(formula, SimpleNamespace(events=self.events, processes=self.processes)))
+            ] = "hard", formula
 
     @precondition(lambda self: self.entries)
     @rule(place=st.integers(0, 3))

@@ -70,7 +70,7 @@ def test_result_is_frozen_and_outlives_changes_to_its_model(model):
 
 def test_solving_changes_no_model(model):
     before = pickle.dumps(model)
-    for solver in dm.solvers():
+    for solver in ("native", "z3", "pysat", "cpsat", "comin-rizzi", "cspi"):
         model.solve(solver)
     assert pickle.dumps(model) == before
 

@@ -1,0 +1,1 @@
+"""Plots, HTML and widgets, drawn from plain data. Matplotlib is imported only to draw."""

@@ -1,0 +1,35 @@
+"""What all plots share."""
+
+from typing import Any
+
+from dtpmodel.errors import optional_module
+
+# The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9"
+GREY, INK = "#999999", "#222222"
+SERIES = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, INK)
+MARKERS = "os^DvPX"
+
+
+def axes_for(ax: Any, width: float, height: float) -> Any:
+    """The caller's axes, or new ones of this size in inches."""
+    if ax is not None:
+        return ax
+    return optional_module("matplotlib.pyplot", "notebook").subplots(
+        figsize=(width, height), layout="constrained"
+    )[1]
+
+
+def as_text(name: str, most: int = 40) -> str:
+    """A user's name as a label: one short line, and never mathematics."""
+    line = " ".join(name.split())
+    return (line if len(line) <= most else line[: most - 1] + "\N{HORIZONTAL ELLIPSIS}").replace("$", r"\$")
+
+
+def add_legend(ax: Any, entries: dict[str, Any]) -> None:
+    """Beside the axes, where it hides nothing."""
+    if entries:
+        labels = [as_text(label) for label in entries]
+        ax.legend(
+            entries.values(), labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9
+        )

@@ -1,0 +1,72 @@
+"""Sets of times, and tables of them by difference."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dtpmodel.errors import ModelError
+from dtpmodel.model.expressions import Expression
+from dtpmodel.model.ledger import Ledger
+from dtpmodel.model.wording import abridge, spell_span
+from dtpmodel.problem import intervals
+from dtpmodel.problem.intervals import Spans
+from dtpmodel.problem.numbers import Bound, Number, exact, plain
+
+
+class Interval(NamedTuple):
+    """An end that is missing is an infinity, and open."""
+
+    lo: Bound
+    hi: Bound
+    lo_open: bool
+    hi_open: bool
+
+    def __repr__(self) -> str:
+        return spell_span(self)
+
+
+@dataclass(frozen=True)
+class TimeSet:
+    """The values that an event or a difference can take, as sorted and separate intervals."""
+
+    _intervals: tuple[Interval, ...]
+    _offset: Number | None  # on integer time, what all members are a whole number away from
+
+    def __contains__(self, value: object) -> bool:
+        time = exact(value)
+        on_grid = self._offset is None or isinstance(time, float) or (time - self._offset).denominator == 1
+        return on_grid and any(intervals.contains(interval, time) for interval in self._intervals)
+
+    def __iter__(self) -> Iterator[Interval]:
+        return iter(self._intervals)
+
+    def __len__(self) -> int:
+        return len(self._intervals)
+
+    def __getitem__(self, place: int) -> Interval:
+        return self._intervals[place]
+
+    def __repr__(self) -> str:
+        return abridge(list(map(repr, self)), " or ") or "empty"
+
+
+def time_set(
+    ledger: Ledger, events: int, expression: Expression, values: Callable[[int, int], Spans]
+) -> TimeSet:
+    """`values(x, y)` are those of `x - y`, for the first `events` events of the ledger."""
+    if not isinstance(expression, Expression):
+        raise ModelError(f"expected an event or a difference, such as b - a, not {expression!r}")
+    x, y, offset = ledger.index_of(expression._x), ledger.index_of(expression._y), expression._offset
+    if max(x, y) >= events:
+        raise ModelError(f"{expression} was added to the model after this answer")
+
+    def shifted(end: Bound) -> Bound:
+        return end if isinstance(end, float) else plain(end + offset)
+
+    spans = values(x, y) if x >= y else intervals.mirror(values(y, x))
+    members = (
+        Interval(shifted(low), shifted(high), low_open or low == -math.inf, high_open or high == math.inf)
+        for low, high, low_open, high_open in spans
+    )
+    return TimeSet(tuple(members), offset % 1 if ledger.integral else None)

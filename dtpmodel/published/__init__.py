@@ -1,0 +1,1 @@
+"""The papers' algorithms, each by its own method and with its own counters."""

@@ -1,0 +1,90 @@
+"""Oddi's four strategies for DTPs (2001). Each adds one thing to the one before.
+
+csp        forward checking, minimum remaining values, subsumption and semantic branching
+cspi       forward checks only of disjuncts whose distance has changed
+cspi-neg   ties go to the constraint with the most negative weights
+cspi-ac    arc consistency after each forward check
+"""
+
+import numpy as np
+
+from dtpmodel.kernels.grouping import group_by
+from dtpmodel.kernels.paths import distances_to, least_times
+from dtpmodel.kernels.runtime import DONE, NONE, PAUSED
+from dtpmodel.problem.answers import Answer
+from dtpmodel.problem.clauses import lower
+from dtpmodel.problem.rows import OPTION, REGION, SLOT
+from dtpmodel.published import oddi_search
+from dtpmodel.published.jobs import Job
+from dtpmodel.published.oddi_search import NEEDS_ROOM, Dtp, Search
+
+STRATEGIES = ("csp", "cspi", "cspi-neg", "cspi-ac")
+_MOST_EVENTS = 2000
+
+
+def solve(job: Job) -> Answer:
+    problem, grid, kinds, events = job.problem, job.grid, job.problem.rows.kind, job.problem.event_count
+    job.allow_only((kinds <= OPTION) | (kinds == REGION) | (kinds == SLOT), "disjunctions of ranges")
+    if events > _MOST_EVENTS:
+        job.refuse(f"up to {_MOST_EVENTS} events", str(events))
+    lowered = lower(problem, grid, job.scale, job.limits)
+    clauses = [ranges for _, ranges in lowered]
+    if not all(clauses):
+        return job.answer(None)
+    # Simple constraints are in the distances from the start. Listing them too changes nothing.
+    clauses = [clause for clause in clauses if len(clause) > 1 or len(problem.scopes.start)]
+    runtime = job.runtime(len(clauses) * 12 + events**2)
+    graph = job.simple_graph(runtime)
+    if (potential := least_times(runtime, graph, runtime.array(runtime.new_numbers(events)))) is None:
+        return job.answer(None)
+    distances = distances_to(runtime, graph, potential, range(events), grid.infinity).T
+
+    disjuncts = [
+        [arc for arc in ((y, x, high), (x, y, None if low is None else -low)) if arc[2] is not None]
+        for clause in clauses
+        for x, y, low, high in clause
+    ]
+    tail, head, weight = (
+        np.array([arc[place] for arcs in disjuncts for arc in arcs], object) for place in range(3)
+    )
+    sizes, arc_counts = np.array(list(map(len, clauses)), int), np.array(list(map(len, disjuncts)), int)
+    by_weight = np.argsort(weight, kind="stable")
+    first_affected, order = group_by(runtime, (head * events + tail)[by_weight].astype(int), events * events)
+    indices, rank = runtime.indices, STRATEGIES.index(job.name)
+    dtp = Dtp(
+        events=events,
+        infinity=grid.infinity,
+        first_disjunct=indices(np.append(0, np.cumsum(sizes))),
+        constraint_of=indices(np.repeat(np.arange(len(sizes)), sizes)),
+        first=indices(np.append(0, np.cumsum(arc_counts))),
+        disjunct_of=indices(np.repeat(np.arange(len(disjuncts)), arc_counts)),
+        tail=indices(tail),
+        head=indices(head),
+        weight=runtime.numbers(weight),
+        first_affected=first_affected,
+        affected=indices(by_weight[order]),
+        incremental=rank >= 1,
+        prefers_negative=rank >= 2,
+        arc_consistent=rank >= 3,
+    )
+    memory = runtime.numbers(np.concatenate([distances.ravel(), np.ones(len(disjuncts), int), sizes]))
+    trail = runtime.new_indices(8 * len(memory)), runtime.new_numbers(8 * len(memory))
+    stacks = (runtime.new_indices(len(clauses)) for _ in range(4))
+    state = Search(
+        memory, events**2, events**2 + len(disjuncts), *trail, *stacks, runtime.new_numbers(oddi_search.CELLS)
+    )  # type: ignore[call-arg]
+    state.cells[oddi_search.RETRY] = NONE
+
+    outcome = PAUSED if runtime.ready(oddi_search.filter_domains)(dtp, state, True) else NONE
+    while outcome in (PAUSED, NEEDS_ROOM):
+        if outcome == NEEDS_ROOM:
+            values = runtime.numbers(np.tile(runtime.array(state.trail_value), 2))
+            state = state._replace(trail_place=indices(np.tile(state.trail_place, 2)), trail_value=values)
+        outcome = runtime.ready(oddi_search.search)(dtp, state, 10 * runtime.budget)
+    job.counters.update(
+        {"checks": int(state.cells[oddi_search.CHECKS]), "nodes": int(state.cells[oddi_search.NODES])}
+    )
+    # The paper reads times off one row of distances, which may be infinite. The least of all rows is not.
+    return job.answer(
+        runtime.array(memory)[: events**2].reshape(events, events).min(axis=0) if outcome == DONE else None
+    )

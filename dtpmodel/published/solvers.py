@@ -1,0 +1,29 @@
+"""The published solvers by name. A module is imported only when its solver is asked for."""
+
+import importlib
+
+from dtpmodel.problem.answers import Answer
+from dtpmodel.problem.classes import Shape
+from dtpmodel.problem.costs import CostScale
+from dtpmodel.problem.limits import Limits
+from dtpmodel.published.jobs import Job
+
+MODULES = {
+    "kumar-walk": "kumar_walk",
+    "kumar-crc": "kumar_crc",
+    "kumar-random": "kumar_random",
+    "kumar-cutset": "kumar_cutset",
+    "comin-rizzi": "comin_rizzi",
+    "value-iteration": "value_iteration",
+    "conflict-graph": "conflict_graph",
+    **dict.fromkeys(("backtrack", "ult-search", "lpc-search"), "backtracking"),
+    **dict.fromkeys(("csp", "cspi", "cspi-neg", "cspi-ac"), "oddi"),
+}
+
+
+def solve(
+    name: str, shape: Shape, scale: CostScale, limits: Limits, *, compiled: bool | None = None
+) -> Answer:
+    module = importlib.import_module(f"dtpmodel.published.{MODULES[name]}")
+    answer: Answer = module.solve(Job(name, shape, scale, limits, compiled))
+    return answer

@@ -1,0 +1,110 @@
+import itertools
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+import dtpmodel as dm
+from dtpmodel.solving import registry
+from tests.specs import ALLEN, constraint, truth, values
+from tests.strategies import Maker, specs, tiny_specs
+
+KINDS = ("stp", "rdtp", "head", "tail", "soft", "tcsp", "allen", "dtp")
+fewer = settings(max_examples=settings().max_examples // 2)
+
+
+@given(tiny_specs(*KINDS))
+def test_feasible_sets_equal_brute_force(spec):
+    model, solutions = spec.build(), [times for times, _ in spec.solutions(-4, 4)]
+    network, events = model.minimal_network(), model.made.events
+    for x, y in itertools.product(range(len(events)), repeat=2):
+        found = network[events[x] - events[y]]
+        members = [gap for interval in found for gap in range(interval.lo, interval.hi + 1)]
+        assert members == sorted({times[x] - times[y] for times in solutions})
+    assert model.feasible(events[-1] - events[0] + 2) == network[events[-1] + 2]
+
+
+@fewer
+@given(specs(*KINDS, "star", most_events=4, times=["real"]))
+def test_open_and_closed_ends_agree_with_z3(spec):
+    model, x, y = spec.build(), spec.events, spec.events // 2
+    found = model.feasible(model.made.events[x] - model.made.events[y])
+    marks = {0, *(end for interval in found for end in interval[:2] if not isinstance(end, float))}
+    for value in {
+        mark + nudge for mark in marks for nudge in (Fraction(-1, 10**6), 0, Fraction(1, 10**6))
+    } | {10**40}:
+        assert (value in found) == replace(spec, hard=[*spec.hard, ("==", x, y, value)]).is_consistent()
+
+
+@fewer
+@given(tiny_specs(*KINDS))
+def test_can_and_must_equal_brute_force(spec):
+    maker, model = Maker(len(spec.hard), numbers=["whole"], size=4), spec.build()
+    maker.spec = spec
+    formula = maker.formula(2)
+    truths = [truth(formula, *solution) for solution in spec.solutions(-4, 4)]
+    question = constraint(formula, model.made)
+    assert (model.can(question), model.must(question)) == (any(truths), all(truths))
+
+
+def test_simple_networks_need_no_outside_solver(monkeypatch):
+    monkeypatch.setattr(registry, "load", None)
+    model = dm.Model()
+    a, b, free = model.events("a", "b", "free")
+    model.add((a > 0) & (b - a).between(1.5, 2) & (b <= 10))
+    assert list(model.feasible(a)) == [(0, 8.5, True, False)]
+    assert list(model.minimal_network()[free - a]) == [(-math.inf, math.inf, True, True)]
+    assert (model.can(b == 1.5), model.must(b > a + 1)) == (False, True)
+    assert repr(model.feasible(b)) == "(1.5, 10]"
+
+
+@fewer
+@given(tiny_specs("rdtp"))
+def test_one_scenario_for_each_pattern_of_satisfied_disjuncts(spec):
+    pairs = [formula for formula in spec.hard if formula[0] == "or" and formula[1][0][1] != formula[1][1][1]]
+    pairs = [pair for pair in pairs if all(part[0] != "in" and isinstance(part[3], int) for part in pair[1])]
+    spec = replace(spec, taboos=[], hard=[*pairs, *spec.hard[-spec.events :]])
+    model = spec.build()
+
+    def pattern(times):
+        return tuple(truth(part, times) for _, parts in pairs for part in parts)
+
+    found = sorted(pattern(values(model, result)[0]) for result in model.scenarios())
+    assert found == sorted({pattern(times) for times, _ in spec.solutions(-4, 4)})
+
+
+def test_three_intervals_have_409_scenarios():
+    model = dm.Model()
+    for first, second in itertools.combinations([model.process(name) for name in "abc"], 2):
+        model.add(first.relates(second, *ALLEN))
+    assert sum(1 for _ in model.scenarios()) == 409
+
+
+def test_relation_reads_back_and_keeps_a_convex_model_simple(tmp_path):
+    model = dm.Model()
+    a, b = model.process("a"), model.process("b")
+    assert str(model.add(a.relates(b, "<", "m"), "order")) == "order: a {before, meets} b"
+    model.add(model.origin.relates(a, "during"))
+    assert model.classify().name == "stp"
+    model.add(model.event("x").relates(b, "starts", "finishes"))
+    dm.write(model, tmp_path / "model.json")
+    assert dm.read(tmp_path / "model.json").solve("lpc-search")
+    with pytest.raises(dm.ModelError, match="no relation 'meets'"):
+        model["x"].relates(a, "meets")
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda m, limit: m.can(m["x1"] >= 0, time_limit=limit),
+        lambda m, limit: m.must(m["x1"] >= 0, time_limit=limit),
+        lambda m, limit: m.feasible(m["x1"] - m["x2"], time_limit=limit),
+        lambda m, limit: m.minimal_network(time_limit=limit),
+        lambda m, limit: next(m.scenarios(time_limit=limit)),
+    ],
+)
+def test_query_that_is_cut_short_raises(ask):
+    with pytest.raises(dm.LimitError):
+        ask(dm.generate.dtp(400, 2700), 0.2)

@@ -80,7 +80,7 @@ def audit(problem: Problem, schedule: Assignment) -> Audit:
 
     objective: Number | None = None
     if problem.objective is not None:
-        x, y, offset, sign = problem.objective
+        x, y, offset, sign, _ = problem.objective
         objective = plain(sign * (schedule.time(x) - schedule.time(y) + offset))
     elif problem.is_soft:
         objective = plain(sum(charge.cost for charge in charges) - _rewards(problem, true_rows))

@@ -7,7 +7,9 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from dtpmodel.formats import FORMATS, read
+from dtpmodel.errors import FormatError
+from dtpmodel.formats import FORMATS, read_all
+from dtpmodel.formats.source import ReadingOptions
 from dtpmodel.model.model import Model
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -38,6 +40,18 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--encoding", help="the code page of a file that is not Unicode")
     parser.add_argument("--resolution", type=number, help="round every bound to a multiple of this")
+    tables = parser.add_argument_group("tables")
+    tables.add_argument("--origin", metavar="DATE", help="time 0; by default, midnight before the first date")
+    tables.add_argument("--unit", metavar="DURATION", help='what a plain number counts, such as "1 min"')
+    tables.add_argument("--timezone", metavar="ZONE", help="of dates with no offset, such as Europe/Berlin")
+    tables.add_argument("--date-order", choices=["dmy", "mdy"], help="how to read 03/04/2026")
+    tables.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="how to read 1,500")
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file")
+    parser.add_argument("--network", type=int, metavar="N", help="only the N-th of a file's networks")
+    add_reading_options(parser)
 
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
@@ -49,8 +63,19 @@ def number(text: str) -> Any:
 
 
 def reading_options(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("format", "encoding", "resolution")}
+    return {name: getattr(options, name) for name in ("format", *ReadingOptions.__annotations__)}
+
+
+def read_models(options: argparse.Namespace, *, only_one: bool = False) -> list[Model]:
+    models = read_all(options.file, **reading_options(options))
+    if options.network is not None:
+        if not 1 <= options.network <= len(models):
+            raise FormatError(f"{options.file}: has no network {options.network}; it holds {len(models)}")
+        return [models[options.network - 1]]
+    if only_one and len(models) > 1:
+        raise FormatError(f"{options.file}: holds {len(models)} networks; choose one with --network")
+    return models
 
 
 def read_model(options: argparse.Namespace) -> Model:
-    return read(options.file, **reading_options(options))
+    return read_models(options, only_one=True)[0]

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from dtpmodel import generate as generators
-from dtpmodel.cli.common import Commands, Exit, add_command
+from dtpmodel.cli.common import Commands, Exit, add_command, add_file, read_model
 from dtpmodel.formats import FORMATS, render, write
 from dtpmodel.formats.cnf import read_clauses
 from dtpmodel.formats.source import Source
@@ -14,6 +14,11 @@ from dtpmodel.model.model import Model
 
 
 def register(commands: Commands) -> None:
+    parser = add_command(commands, convert)
+    add_file(parser)
+    parser.add_argument("target", nargs="?", help="the file to write, as with --output")
+    _add_output(parser)
+
     families = add_command(commands, generate).add_subparsers(required=True, dest="family")
     for name in generators.__all__:
         function = getattr(generators, name)
@@ -40,6 +45,13 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--to", choices=FORMATS, help="the format to write; by default that of the extension, or json"
     )
+
+
+def convert(options: argparse.Namespace) -> Exit:
+    """Write a model in another format. What that format cannot hold is refused by name."""
+    options.output = options.output or options.target
+    _emit(read_model(options), options)
+    return Exit.ANSWERED
 
 
 def generate(options: argparse.Namespace) -> Exit:

@@ -1,26 +1,28 @@
 """The commands that answer a question about one file."""
 
 import argparse
-import json
 import time
+from pathlib import Path
 
 from dtpmodel.cli.common import (
     Commands,
     Exit,
     add_command,
-    add_reading_options,
+    add_file,
     add_time_limit,
     read_model,
+    read_models,
     tell,
 )
-from dtpmodel.errors import LimitError
+from dtpmodel.errors import FormatError, LimitError
+from dtpmodel.formats import format_to_write, render, write
+from dtpmodel.model.calendars import spell
 from dtpmodel.model.model import Model
 from dtpmodel.model.reports import Conflict
 from dtpmodel.model.result import Result
 from dtpmodel.model.warmup import compile_kernels
 from dtpmodel.model.wording import tabulate
 from dtpmodel.problem.answers import Status
-from dtpmodel.problem.numbers import Number, digits, show, show_ratio
 
 _CHEAP = 1.5  # seconds that `solve` may spend on a conflict that nobody asked for
 _BRIEF = 10
@@ -28,48 +30,55 @@ _BRIEF = 10
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, solve)
-    parser.add_argument("file")
     parser.add_argument("--solver", default="auto")
     add_time_limit(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
-    add_reading_options(parser)
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help="write the schedule as .csv, .tsv, .xlsx or .json"
+    )
+    add_file(parser)
 
     parser = add_command(commands, explain)
-    parser.add_argument("file")
     add_time_limit(parser)
-    add_reading_options(parser)
+    add_file(parser)
 
-    parser = add_command(commands, classify)
-    parser.add_argument("file")
-    add_reading_options(parser)
-
+    add_file(add_command(commands, classify))
     add_command(commands, warmup)
 
 
 def solve(options: argparse.Namespace) -> Exit:
-    """Print the status, and then the schedule or the conflict."""
-    model = read_model(options)
-    result = model.solve(options.solver, time_limit=options.time_limit)
-    if options.json:
-        print(_as_json(result))
-    else:
-        print(result.status, flush=True)
-        _print_schedule(result)
-        if result.status is Status.INCONSISTENT:
-            _print_conflict_if_cheap(model, result)
-    if result.reason:
-        tell(f"note: {result.reason}")
-    return Exit.UNKNOWN if result.status is Status.UNKNOWN else Exit.ANSWERED
+    """Print the status, and then the schedule or the conflict; for a file of many networks, each in turn."""
+    output_format = options.output and format_to_write(options.output, None, is_schedule=True)
+    if output_format and Path(options.output).resolve() == Path(options.file).resolve():
+        raise FormatError(f"{options.output}: the schedule would overwrite the model")
+    status = Exit.ANSWERED
+    for model in read_models(options, only_one=options.output is not None):
+        result = model.solve(options.solver, time_limit=options.time_limit)
+        if options.json:
+            print(render(result, "json"), end="")
+        else:
+            _print_result(model, result)
+        if result.reason:
+            tell(f"note: {result.reason}")
+        if output_format == "json" or (output_format and result.schedule is not None):
+            write(result, options.output)
+        elif output_format:
+            tell(f"note: there is no schedule, so {options.output} was not written")
+        status = Exit.UNKNOWN if result.status is Status.UNKNOWN else status
+    return status
 
 
-def _print_schedule(result: Result) -> None:
-    if result.objective is not None and result.bound is not None:
-        quality = "optimal" if result.optimal else f"bound {show(result.bound)}"
-        print(f"objective {show(result.objective)} ({quality})")
+def _print_result(model: Model, result: Result) -> None:
+    print(result.status, flush=True)
+    if result.objective is not None:
+        quality = "optimal" if result.optimal else f"bound {spell(result.bound)}"
+        print(f"objective {spell(result.objective)} ({quality})")
     schedule = result.schedule or {}
     width = min(max(map(len, schedule), default=0), 40)
     for name, value in schedule.items():
-        print(f"{name:{width}}  {json.dumps(value) if isinstance(value, bool) else show(value)}")
+        print(f"{name:{width}}  {spell(value)}")
+    if result.status is Status.INCONSISTENT:
+        _print_conflict_if_cheap(model, result)
 
 
 def _print_conflict_if_cheap(model: Model, result: Result) -> None:
@@ -83,22 +92,6 @@ def _print_conflict_if_cheap(model: Model, result: Result) -> None:
 
 def _print_conflict(conflict: Conflict, most: int | None = None) -> None:
     print(conflict._summary(), *tabulate(conflict._table(most)), sep="\n")
-
-
-def _as_json(result: Result) -> str:
-    def encode(value: Number | bool | None) -> str:
-        if value is None or isinstance(value, bool):
-            return json.dumps(value)
-        return digits(value) if isinstance(value, int) else json.dumps(show_ratio(value))
-
-    schedule = "null"
-    if result.schedule is not None:
-        schedule = (
-            "{"
-            + ", ".join(f"{json.dumps(name)}: {encode(value)}" for name, value in result.schedule.items())
-            + "}"
-        )
-    return f'{{"status": "{result.status}", "objective": {encode(result.objective)}, "schedule": {schedule}}}'
 
 
 def explain(options: argparse.Namespace) -> Exit:

@@ -5,77 +5,85 @@ import os
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, Unpack
 
 from dtpmodel.errors import FormatError
-from dtpmodel.formats.source import Source
+from dtpmodel.formats.source import ReadingOptions, Source
 from dtpmodel.model.model import Model
-from dtpmodel.problem.numbers import Numeric
+from dtpmodel.model.result import Result
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 # By format, its extensions. Content is tried in this order.
 FORMATS = {
     "json": (".json",),
+    "smt2": (".smt2", ".smt"),
+    "graphml": (".graphml", ".stn", ".stnu", ".cstn", ".cstnu"),
+    "gqr": (".csp",),
     "tn": (".tn",),
     "sch": (".sch",),
     "jobshop": (".jss", ".jsp"),
     "cnf": (".cnf",),
+    "csv": (".csv",),
+    "tsv": (".tsv", ".tab"),
+    "xlsx": (".xlsx", ".xlsm"),
 }
+_TABLES = ("csv", "tsv", "xlsx")
 
 
-def read(
-    path: PathLike,
-    format: str | None = None,
-    *,
-    resolution: Numeric | None = None,
-    encoding: str | None = None,
-) -> Model:
+def read(path: PathLike, format: str | None = None, **options: Unpack[ReadingOptions]) -> Model:
     """The model in a file. With no `format`, the extension decides, and failing that the content."""
-    source = Source(Path(path), resolution, encoding)
+    source = Source(Path(path), **options)
     models = list(islice(_models(source, format), 2))
     if len(models) != 1:
         source.fail("holds several networks; dm.read_all reads them all" if models else "holds no network")
     return models[0]
 
 
-def read_all(
-    path: PathLike,
-    format: str | None = None,
-    *,
-    resolution: Numeric | None = None,
-    encoding: str | None = None,
-) -> list[Model]:
+def read_all(path: PathLike, format: str | None = None, **options: Unpack[ReadingOptions]) -> list[Model]:
     """Every model in a file that may hold many."""
-    return list(_models(Source(Path(path), resolution, encoding), format))
+    source = Source(Path(path), **options)
+    return list(_models(source, format)) or source.fail("holds no network")
 
 
-def write(model: Model, path: PathLike, format: str | None = None) -> None:
-    """Save `model`, whole or not at all. With no `format`, the extension decides."""
+def write(m: Model | Result, path: PathLike, format: str | None = None) -> None:
+    """Save a model, or a result's schedule, whole or not at all. With no `format`, the extension decides."""
     from dtpmodel.formats.saving import save
 
+    save(Path(path), render(m, format_to_write(path, format, isinstance(m, Result))))
+
+
+def format_to_write(path: PathLike, format: str | None, is_schedule: bool) -> str:
     chosen = format or _format_of_extension(Path(path))
     if chosen is None:
         raise FormatError(f"{path}: the extension names no format; use .json, or name one with format=")
-    save(Path(path), render(model, chosen))
+    if is_schedule and chosen not in ("json", *_TABLES):
+        raise FormatError(f"{path}: a schedule is written as json, {', '.join(_TABLES)}, and not as {chosen}")
+    return chosen
 
 
-def render(model: Model, format: str) -> str | bytes:
+def render(subject: Model | Result, format: str) -> str | bytes:
     writer = getattr(_module(format), "write", None)
     if writer is None:
         raise FormatError(f"the {format} format can only be read; json holds any model")
-    content: str | bytes = writer(model)
+    content: str | bytes = writer(subject)
     return content
 
 
 def _models(source: Source, format: str | None) -> Iterator[Model]:
-    yield from _module(format or _format_of_extension(source.path) or _format_of_content(source)).read(source)
+    if format is None and source.content.startswith(b"PK\x03\x04"):
+        format = "xlsx"
+    format = format or _format_of_extension(source.path) or _format_of_content(source)
+    for option in ("origin", "unit", "timezone", "date_order", "decimal") if format not in _TABLES else ():
+        if getattr(source, option) is not None:
+            source.note(f"{option} is an option for tables, and was not used")
+    yield from _module(format).read(source)
 
 
 def _module(format: str) -> Any:
     if format not in FORMATS:
         raise FormatError(f"there is no format {format!r}; choose from {', '.join(FORMATS)}")
-    return importlib.import_module(f"{__name__}.{format}")
+    return importlib.import_module(f"{__name__}.{'smtlib' if format == 'smt2' else format}")
 
 
 def _format_of_extension(path: Path) -> str | None:

@@ -4,12 +4,14 @@ import json
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
+from datetime import datetime, timedelta
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar, cast
 
 from dtpmodel.errors import Error, FormatError, ModelError
 from dtpmodel.formats.json_writer import FORMAT, VERSION, Json, write
-from dtpmodel.formats.source import Source, parse_number, quote
+from dtpmodel.formats.source import Source, parse_number, quote, time_zone
+from dtpmodel.model.calendars import from_units
 from dtpmodel.model.constraints import AllOf, AnyOf, Boolean, Constraint
 from dtpmodel.model.expressions import Event, Expression, Process, as_pair, no_overlap
 from dtpmodel.model.model import Model
@@ -91,6 +93,21 @@ def _span(fields: Json) -> Span:
     return *exact_bounds(least, most), fields.get("above") is not None, fields.get("below") is not None
 
 
+def _calendar(value: object) -> tuple[datetime | None, timedelta]:
+    fields = _fields(value, '"calendar"', "origin", "timezone", "unit_seconds")
+    microseconds = _number(fields.get("unit_seconds", 1)) * 10**6
+    try:
+        origin = (
+            datetime.fromisoformat(_typed(fields["origin"], str, '"origin"')) if "origin" in fields else None
+        )
+        if origin is not None and "timezone" in fields:
+            zone = time_zone(_typed(fields["timezone"], str, '"timezone"'))
+            origin = origin.replace(tzinfo=zone) if origin.tzinfo is None else origin.astimezone(zone)
+        return origin, timedelta(microseconds=int(microseconds) if microseconds.denominator == 1 else 0)
+    except (ValueError, OverflowError) as error:
+        _refuse(f'"calendar": {error}')
+
+
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
@@ -110,6 +127,7 @@ class _Reader:
             "version",
             "name",
             "time",
+            "calendar",
             "resolution",
             *lists,
             "minimize",
@@ -120,7 +138,8 @@ class _Reader:
         if resolution is None and "resolution" in document:
             resolution = _number(document["resolution"])
         name = _typed(document.get("name", ""), str, '"name"')
-        self.model = Model(name, time=document.get("time", "real"), resolution=resolution)
+        origin, unit = _calendar(document["calendar"]) if "calendar" in document else (None, None)
+        self.model = Model(name, time=document.get("time"), resolution=resolution, origin=origin, unit=unit)
 
         readers: list[Callable[[Any], object]] = [self._event, self.model.boolean, self._constraint]
         for key, read_one in zip(lists, readers, strict=True):
@@ -155,9 +174,10 @@ class _Reader:
 
     def _difference(self, fields: Json) -> Expression:
         x, y = (
-            self._named(fields[key], Event) if key in fields else self.model.origin for key in ("to", "from")
+            self.model.origin if fields.get(key) is None else self._named(fields[key], Event)
+            for key in ("to", "from")
         )
-        return cast(Expression, x - y)
+        return x - y if "from" in fields else x
 
     def _constraint(self, item: object) -> None:
         fields = _typed(item, dict, "a constraint")
@@ -196,7 +216,7 @@ class _Reader:
             self.model.add(self._formula(fields.get("require"), parts), name, penalty)
 
     def _taboo(self, fields: Json) -> None:
-        closes, reopens, _, _ = _span(_fields(fields["taboo"], '"taboo"', "above", "below"))
+        when, calendar = _typed(fields["taboo"], dict, '"taboo"'), self.model._ledger.calendar
         on = (
             [self._named(name, Event, Process) for name in _typed(fields["on"], list, '"on"')]
             if "on" in fields
@@ -207,7 +227,24 @@ class _Reader:
             penalty = {self._named(name, Event, Process): _number(amount) for name, amount in penalty.items()}
         elif "penalty" in fields:
             penalty = _number(penalty)
-        self.model.taboo(closes, reopens, on, penalty, fields.get("name"))
+        if "days" not in when:
+            self.model.taboo(
+                *_span(_fields(when, '"taboo"', "above", "below"))[:2], on, penalty, fields.get("name")
+            )
+            return
+        _fields(when, '"taboo"', "days", "start", "end", "since", "until")
+        since, until = (from_units(calendar, _number(when.get(key)), True) for key in ("since", "until"))
+        days = [_typed(day, str, "a day") for day in _typed(when["days"], list, '"days"')]
+        self.model.taboo_weekly(
+            days,
+            when.get("start", ""),
+            when.get("end", ""),
+            until,
+            on,
+            penalty,
+            fields.get("name"),
+            since=since,
+        )
 
     def _formula(self, item: object, parts: list[Constraint], depth: int = 0) -> Constraint:
         fields = _typed(item, dict, "a formula")

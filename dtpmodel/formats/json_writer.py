@@ -2,8 +2,12 @@
 
 import json
 import math
+from datetime import datetime, timedelta
+from fractions import Fraction
 from typing import Any
 
+from dtpmodel.errors import FormatError
+from dtpmodel.model.calendars import Calendar, iso_8601, seconds_of
 from dtpmodel.model.contents import (
     Alternative,
     Clauses,
@@ -18,8 +22,10 @@ from dtpmodel.model.contents import (
 from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.model import Model
 from dtpmodel.model.normal_form import Leaf, Literal
+from dtpmodel.model.result import Result
+from dtpmodel.model.weekly import DAYS
 from dtpmodel.problem.intervals import Span
-from dtpmodel.problem.numbers import Bound, show
+from dtpmodel.problem.numbers import Bound, digits, plain, show, show_ratio
 from dtpmodel.problem.relations import Relation
 
 FORMAT = "dtpmodel"
@@ -28,10 +34,42 @@ VERSION = 1
 Json = dict[str, Any]
 
 
-def write(model: Model) -> str:
+def write(subject: Model | Result) -> str:
+    return _model(subject) if isinstance(subject, Model) else _result(subject)
+
+
+def _result(result: Result) -> str:
+    def encode(value: object) -> str:
+        if isinstance(value, datetime | timedelta | Fraction):
+            return json.dumps(show_ratio(value) if isinstance(value, Fraction) else iso_8601(value))
+        return digits(value) if type(value) is int else json.dumps(value)
+
+    times = ", ".join(
+        f"{json.dumps(name)}: {encode(value)}" for name, value in (result.schedule or {}).items()
+    )
+    schedule = "null" if result.schedule is None else f"{{{times}}}"
+    return (
+        f'{{"status": "{result.status}", "objective": {encode(result.objective)}, "schedule": {schedule}}}\n'
+    )
+
+
+def _calendar(calendar: Calendar) -> Json:
+    fields: Json = {"unit_seconds": _number(plain(seconds_of(calendar.unit)))}
+    if calendar.origin is not None:
+        fields["origin"], zone = calendar.origin.isoformat(), calendar.origin.tzinfo
+        if key := getattr(zone, "key", None) or getattr(zone, "zone", None):
+            fields["timezone"] = key
+        elif zone is not None and zone.utcoffset(None) is None:
+            raise FormatError(f"the time zone {zone} has no name to save; use zoneinfo.ZoneInfo")
+    return fields
+
+
+def _model(model: Model) -> str:
     ledger = model._ledger
     entries = dict(entries_of(ledger))
     document: Json = {"format": FORMAT, "version": VERSION, "name": model.name, "time": model.time}
+    if ledger.calendar is not None:
+        document["calendar"] = _calendar(ledger.calendar)
     if ledger.resolution is not None:
         document["resolution"] = _number(ledger.resolution)
     document["events"] = _events(ledger, entries)
@@ -47,6 +85,8 @@ def write(model: Model) -> str:
     if (objective := ledger.objective) is not None:
         x, y = (objective.x, objective.y)[:: objective.sign]
         aim = _difference(ledger, x, y) | {"offset": _number(objective.sign * objective.offset)}
+        if not (y or objective.is_instant):
+            aim["from"] = None  # the origin, named so that the objective is a duration
         document["minimize" if objective.sign > 0 else "maximize"] = aim
     return _one_item_a_line(document)
 
@@ -108,6 +148,15 @@ def _entry(ledger: Ledger, entry: Entry) -> Json:
         return {"no_overlap": [ledger.processes[start].name for start in entry.starts]}
     assert isinstance(entry, Region)
     region: Json = {"taboo": _bounds((entry.closes, entry.reopens, True, True))}
+    if entry.recurrence is not None:
+        days, start, end, since, until = entry.recurrence
+        times = {
+            "start": start.isoformat(),
+            "end": end.isoformat(),
+            "since": _number(since),
+            "until": _number(until),
+        }
+        region["taboo"] = {"days": [DAYS[day] for day in days], **times}
     weights = {ledger.member(start, end).name: _number(weight) for start, end, weight in entry.members or ()}
     if entry.weighted:
         return region | {"penalty": weights}

@@ -5,14 +5,17 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime, timedelta, tzinfo
 from decimal import Decimal
 from functools import cached_property
 from pathlib import Path
-from typing import Literal, NoReturn
+from typing import Literal, NoReturn, TypedDict
+from zoneinfo import ZoneInfo
 
 from dtpmodel.errors import FormatError, ModelError, warn
+from dtpmodel.model.calendars import Amount
 from dtpmodel.model.model import Model
-from dtpmodel.problem.numbers import Number, Numeric, from_digits, ratio
+from dtpmodel.problem.numbers import Number, from_digits, ratio
 
 MAX_BYTES = 2**30
 MAX_DIGITS = 10_000
@@ -31,13 +34,30 @@ _NUMBER = re.compile(
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 
 
+class ReadingOptions(TypedDict, total=False):
+    """The last five are for tables."""
+
+    resolution: Amount | None
+    encoding: str | None
+    origin: datetime | str | None
+    unit: timedelta | str | None
+    timezone: tzinfo | str | None
+    date_order: Literal["dmy", "mdy"] | None
+    decimal: Literal[".", ","] | None
+
+
 @dataclass(frozen=True)
 class Source:
     """A file, and the options for reading it."""
 
     path: Path
-    resolution: Numeric | None = None
+    resolution: Amount | None = None
     encoding: str | None = None
+    origin: datetime | str | None = None
+    unit: timedelta | str | None = None
+    timezone: tzinfo | str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
 
     @cached_property
     def content(self) -> bytes:
@@ -60,7 +80,7 @@ class Source:
         encoding = self.encoding or _evident_encoding(self.content)
         try:
             text = self.content.decode(encoding or "utf-8")
-        except LookupError:
+        except (LookupError, TypeError):
             self.fail(f"there is no text encoding {encoding!r}")
         except UnicodeError as error:
             if encoding is not None:
@@ -95,6 +115,8 @@ def _evident_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
+    if declared := re.match(rb"""<\?xml[^>]{0,80}encoding=["']((?!(?i:utf))[\w.-]+)""", content):
+        return declared[1].decode()
     # UTF-16 with no mark: the files we read are mostly ASCII, so every other byte is zero.
     even, odd = content[0:200:2], content[1:200:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):
@@ -114,6 +136,15 @@ def parse_number(text: str) -> Number:
     if match["denominator"]:
         return ratio(*map(from_digits, text.split("/")))
     return ratio(*Decimal(text).as_integer_ratio())
+
+
+def time_zone(zone: tzinfo | str) -> tzinfo:
+    try:
+        return ZoneInfo(zone) if isinstance(zone, str) else zone
+    except (KeyError, ValueError, OSError):
+        raise ModelError(
+            f'there is no time zone {quote(str(zone))}; write one such as "Europe/Berlin"'
+        ) from None
 
 
 def quote(*words: str) -> str:

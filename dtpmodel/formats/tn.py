@@ -10,6 +10,7 @@ No event is the origin.
 import re
 from collections.abc import Iterator
 
+from dtpmodel.formats.plain import Plain, whole_text
 from dtpmodel.formats.source import MAX_COUNT, Lines, Source, quote
 from dtpmodel.model.constraints import Constraint, any_of
 from dtpmodel.model.model import Model
@@ -53,3 +54,28 @@ def _constraint(model: Model, lines: Lines, words: list[str]) -> Constraint:
         )
         alternatives.append((model[later] - model[earlier]).between(least, most))
     return alternatives[0] if count == 1 else any_of(alternatives)
+
+
+def write(model: Model) -> str:
+    plain = Plain(model, "tn")
+    clauses, names = list(plain.whole_ranges()), [event.name for event in plain.ledger.events]
+    for name in names:
+        if name.split() != [name] or not name.isprintable():
+            plain.refuse(f"the name {name!r}, which is not one word")
+    needs_origin = any(not ranges or any(y == 0 for _, y, _, _ in ranges) for _, ranges in clauses)
+    if needs_origin:
+        while names[0] in model:
+            names[0] += "_"
+        plain.note(f'no event is the origin, so times count from a new event "{names[0]}"')
+    if plain.ledger.names:
+        plain.note("constraints have no names")
+
+    lines = [f"{name} c" for name in names[not needs_origin :]]
+    header = f"{len(lines)} {len(clauses)}"
+    for _, ranges in clauses:
+        groups = [
+            f"{names[y]} {names[x]} {whole_text(low)} {whole_text(high)}"
+            for x, y, low, high in ranges or [(0, 0, 1, 1)]
+        ]
+        lines.append(f"{len(groups)} f {' '.join(groups)}")
+    return "\n".join([header, *lines, ""])

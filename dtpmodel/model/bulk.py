@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dtpmodel.errors import ModelError
+from dtpmodel.model.calendars import Calendar, is_date, to_units
 from dtpmodel.problem.numbers import (
     Array,
     Number,
@@ -69,6 +70,20 @@ def range_rows(
     kind = np.where(never, np.uint8(NEVER), np.uint8(RANGE))
     rows = Rows(low, high, denominator, x, y, owner, np.broadcast_to(0, count), kind, flags)
     return rows if needed.all() else rows.select(needed), count
+
+
+def in_units(calendar: Calendar, bounds: Any, y: ArrayLike) -> Any:
+    """Bounds with their dates and durations as numbers. A date can only bound `x - origin`."""
+    values = _as_array(bounds)
+    if values.dtype.kind not in "OmM" or not values.size:
+        return values
+    if np.any(y) and any(
+        map(
+            is_date, values[np.broadcast_to(np.not_equal(y, 0), values.shape)] if values.ndim else values.flat
+        )
+    ):
+        raise ModelError("add_ranges: a date bounds the difference of two events, where a duration is needed")
+    return np.array([to_units(calendar, value) for value in values.flat], object).reshape(values.shape)
 
 
 def _as_array(values: Any) -> Array:

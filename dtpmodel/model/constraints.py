@@ -5,7 +5,7 @@ from itertools import combinations
 from typing import TYPE_CHECKING, NoReturn
 
 from dtpmodel.errors import ModelError
-from dtpmodel.model.wording import spell_spans
+from dtpmodel.model.wording import spell_spans, speller
 from dtpmodel.problem.intervals import Spans
 from dtpmodel.problem.rows import WholeRange, span_of
 
@@ -66,7 +66,11 @@ class Within(Constraint):
         return self._spans
 
     def _spell(self, depth: int) -> str:
-        return spell_spans(self.x.name if self.y is None else f"{self.x.name} - {self.y.name}", self.spans)
+        return spell_spans(
+            self.x.name if self.y is None else f"{self.x.name} - {self.y.name}",
+            self.spans,
+            speller(self.x._calendar, self.y is None),
+        )
 
 
 class WholeWithin(Within):

@@ -14,6 +14,7 @@ from dtpmodel.model.expressions import Event, Process, no_overlap
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.normal_form import Leaf, Literal
 from dtpmodel.model.scopes import EVERYONE, Member
+from dtpmodel.model.weekly import Recurrence
 from dtpmodel.problem.intervals import EVERYTHING, Span
 from dtpmodel.problem.numbers import Bound, Number
 from dtpmodel.problem.relations import Relation
@@ -58,6 +59,7 @@ class Region:
     members: Sequence[Member] | None
     penalty: Number | None
     weighted: bool
+    recurrence: Recurrence | None = None  # if so, it stands for the two times
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,9 @@ def entries_of(ledger: "Ledger", owners: Iterable[int] | None = None) -> Iterato
 
 def entry_of(ledger: "Ledger", owner: int, rows: Rows, own: range) -> Entry:
     penalty = ledger.penalties.get(owner)
+    if owner in ledger.recurring:
+        recurrence, scope = ledger.recurring[owner]
+        return _region(ledger, (0, 0), scope, penalty, recurrence)
     if owner in ledger.relations:
         return ledger.relations[owner]
     if owner in ledger.rewards:
@@ -99,14 +104,24 @@ def entry_of(ledger: "Ledger", owner: int, rows: Rows, own: range) -> Entry:
     if kind == REGION:
         low, high, _, _ = rows.span(own[0])
         closes, reopens = -math.inf if high == math.inf else high, math.inf if low == -math.inf else low
-        members = None if x == EVERYONE else ledger.scopes.members(x)
-        return Region(closes, reopens, members, penalty, ledger.scopes.is_weighted(x))
+        return _region(ledger, (closes, reopens), x, penalty, None)
     if kind == SLOT:
         return Exclusion(rows.y[own.start : own.stop].tolist())
-    return _rule(rows, own, penalty)
+    return rule_of(rows, own, penalty)
 
 
-def _rule(rows: Rows, own: range, penalty: Number | None) -> Rule:
+def _region(
+    ledger: "Ledger",
+    ends: tuple[Bound, Bound],
+    scope: int,
+    penalty: Number | None,
+    recurrence: Recurrence | None,
+) -> Region:
+    members = None if scope == EVERYONE else ledger.scopes.members(scope)
+    return Region(*ends, members, penalty, ledger.scopes.is_weighted(scope), recurrence)
+
+
+def rule_of(rows: Rows, own: range, penalty: Number | None) -> Rule:
     by_guard: dict[int, list[list[Alternative]]] = {0: []}
     parts: dict[int, Part] = {}
     for row in own:
@@ -170,8 +185,8 @@ def enter(
     if isinstance(entry, Exclusion):
         return model.add(no_overlap(map(process, entry.starts)), name)
     weights = {member(start, end): weight for start, end, weight in entry.members or ()}
-    if entry.weighted:
-        return model.taboo(entry.closes, entry.reopens, None, weights, name)
-    return model.taboo(
-        entry.closes, entry.reopens, None if entry.members is None else weights, entry.penalty, name
-    )
+    from dtpmodel.model.entries import enter_taboo  # which needs the ledger, which needs this module
+
+    on = None if entry.weighted or entry.members is None else weights
+    when = entry.recurrence or (entry.closes, entry.reopens)
+    return enter_taboo(model._ledger, when, on, weights if entry.weighted else entry.penalty, name)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from dtpmodel.analysis.crosschecks import attempt, disagree, shrink
 from dtpmodel.errors import ModelError
+from dtpmodel.model.calendars import spell
 from dtpmodel.model.excerpts import excerpt
 from dtpmodel.model.result import Result, result_of
 from dtpmodel.model.wording import tabulate
 from dtpmodel.problem.limits import Limits
-from dtpmodel.problem.numbers import show
 from dtpmodel.solving import registry
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class CrossCheck:
     def _table(self) -> list[list[str]]:
         table = [["solver", "verdict", "objective", "seconds", "verified", "note"]]
         for name, result in self.results.items():
-            objective = "" if result.objective is None else show(result.objective)
+            objective = "" if result.objective is None else spell(result.objective)
             evidence = (
                 "schedule" if result.schedule is not None else "certificate" if result.certificate else "no"
             )

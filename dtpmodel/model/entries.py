@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from dtpmodel.errors import ModelError, UnsupportedError
+from dtpmodel.model.calendars import Amount, is_temporal, to_units
 from dtpmodel.model.constraints import Constraint, NoOverlap, Within, as_constraint
 from dtpmodel.model.expressions import Event, Expression, Process, as_pair
 from dtpmodel.model.handles import Handle
@@ -12,16 +13,28 @@ from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.normal_form import Leaf, Normalizer
 from dtpmodel.model.relations import Relates, ends_of
 from dtpmodel.model.scopes import EVERYONE
+from dtpmodel.model.weekly import Recurrence, regions_of
 from dtpmodel.model.writing import ClauseWriter, write_leaf
 from dtpmodel.problem.intervals import EVERYTHING
-from dtpmodel.problem.numbers import Number, Numeric, exact_bounds, finite, is_number, nearest_multiple, show
+from dtpmodel.problem.numbers import (
+    Bound,
+    Number,
+    Numeric,
+    exact_bounds,
+    finite,
+    is_number,
+    nearest_multiple,
+    show,
+)
 from dtpmodel.problem.problem import Objective
 from dtpmodel.problem.relations import Relation
 from dtpmodel.problem.rows import FIRST, PERMANENT, PIECE, REGION, SLOT, SOFT
 
 Target: TypeAlias = Event | Process
-Duration: TypeAlias = Numeric | tuple[Numeric | None, Numeric | None] | None
-Piece: TypeAlias = tuple[Numeric | None, Numeric | None, Numeric]
+Targets: TypeAlias = Target | Iterable[Target] | None
+Penalties: TypeAlias = Numeric | Mapping[Any, Numeric] | None
+Duration: TypeAlias = Amount | tuple[Amount | None, Amount | None] | None
+Piece: TypeAlias = tuple[Amount | None, Amount | None, Numeric]
 
 _BOTH_AIMS = "a model cannot have both an objective and penalties or preferences"
 
@@ -62,9 +75,9 @@ def enter_constraint(
 def enter_process(ledger: Ledger, name: str, duration: Duration) -> Process:
     ledger.claim(name, f"{name}.start", f"{name}.end")
     try:
-        low, high = exact_bounds(
-            *((duration, duration) if duration is None or is_number(duration) else as_pair(duration))
-        )
+        is_single = duration is None or is_number(duration) or is_temporal(duration)
+        ends = (duration, duration) if is_single else as_pair(duration)
+        low, high = exact_bounds(*(to_units(ledger.calendar, end, may_be_date=False) for end in ends))
         if high < 0 or -math.inf < low < 0:
             raise ModelError(f"a duration cannot be negative, as {show(low if high >= 0 else high)} is")
     except ModelError as error:
@@ -82,14 +95,17 @@ def enter_process(ledger: Ledger, name: str, duration: Duration) -> Process:
 
 def enter_taboo(
     ledger: Ledger,
-    region: tuple[Numeric | None, Numeric | None],
-    on: Target | Iterable[Target] | None,
-    penalty: Numeric | Mapping[Target, Numeric] | None,
+    when: tuple[Amount | None, Amount | None] | Recurrence,
+    on: Targets,
+    penalty: Penalties,
     name: str | None,
 ) -> Handle:
     _check_name(name)
     try:
-        closes, reopens, _, _ = ledger.rounded([(*exact_bounds(*region), False, False)])[0]
+        if isinstance(when, Recurrence) and ledger.calendar is not None:
+            regions: list[tuple[Bound, Bound]] = list(regions_of(ledger.calendar, when))
+        else:
+            regions = [exact_bounds(*(to_units(ledger.calendar, end) for end in when))]
         members = None if on is None else _members(ledger, on)
         if isinstance(penalty, Mapping):
             cost: Number | None = 1
@@ -98,12 +114,14 @@ def enter_taboo(
             cost = None if penalty is None else _amount(ledger, penalty, "a penalty")
             scope = EVERYONE if members is None else ledger.scopes.number([(*m, 1) for m in members], False)
     except ModelError as error:
-        raise ModelError(f"{'taboo' if name is None else f'{name!r}'}: {error}") from None
-    owner = ledger.handle_count
-    flags = FIRST if cost is None else FIRST | SOFT
-    ledger.rows.append(REGION, scope, 0, (reopens, closes, False, False), flags, owner, 0)
+        raise ModelError(f"{'taboo' if name is None else repr(name)}: {error}") from None
+    owner, flags = ledger.handle_count, FIRST if cost is None else FIRST | SOFT
+    for span in ledger.rounded([(reopens, closes, False, False) for closes, reopens in regions]):
+        ledger.rows.append(REGION, scope, 0, span, flags, owner, 0)
     if cost is not None:
         ledger.penalties[owner] = cost
+    if isinstance(when, Recurrence):
+        ledger.recurring[owner] = when, scope
     return ledger.new_handle(name)
 
 
@@ -149,7 +167,7 @@ def enter_preference(ledger: Ledger, event: Event, pieces: Iterable[Piece], name
             items = tuple(piece) if isinstance(piece, Iterable) else ()
             if len(items) != 3:
                 raise ModelError(f"expected (low, high, value), not {piece!r}")
-            spans.append((*exact_bounds(items[0], items[1]), False, False))
+            spans.append((*exact_bounds(*map(event._units, items[:2])), False, False))
             rewards.append(_amount(ledger, items[2], "a value"))
     except ModelError as error:
         raise ModelError(f"preference for {event}: {error}") from None
@@ -170,7 +188,9 @@ def enter_objective(ledger: Ledger, expression: Expression, sign: int) -> None:
         raise UnsupportedError(_BOTH_AIMS)
     least = expression if sign > 0 else -expression
     constant = finite(nearest_multiple(least._offset, ledger.resolution), "a constant")
-    ledger.objective = Objective(ledger.index_of(least._x), ledger.index_of(least._y), constant, sign)
+    ledger.objective = Objective(
+        ledger.index_of(least._x), ledger.index_of(least._y), constant, sign, expression._is_instant
+    )
 
 
 def _check_name(name: object) -> None:

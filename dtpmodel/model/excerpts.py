@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 def excerpt(
     model: "Model", owners: Sequence[int], objective: Objective | None, *, all_events: bool
 ) -> "Model":
-    source, part = model._ledger, type(model)(model.name, time=model.time)
+    source = model._ledger
+    origin, unit = (None, None) if source.calendar is None else (source.calendar.origin, source.calendar.unit)
+    part = type(model)(model.name, time=model.time, origin=origin, unit=unit)
     entries = dict(entries_of(source, owners))
     durations = {entry.start: entry.span for entry in entries.values() if isinstance(entry, Duration)}
 

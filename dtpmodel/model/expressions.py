@@ -1,9 +1,10 @@
 """Events, processes, and the arithmetic that a difference constraint allows."""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from dtpmodel.errors import ModelError
+from dtpmodel.model.calendars import Amount, Calendar, is_date, is_temporal, to_units
 from dtpmodel.model.constraints import AllOf, AnyOf, Constraint, NoOverlap, WholeWithin, Within
 from dtpmodel.problem import intervals
 from dtpmodel.problem.intervals import Span, Spans
@@ -11,7 +12,6 @@ from dtpmodel.problem.numbers import (
     WORD,
     Bound,
     Number,
-    Numeric,
     exact,
     exact_bounds,
     finite,
@@ -24,7 +24,7 @@ from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, span_o
 if TYPE_CHECKING:
     from dtpmodel.model.handles import Handle
 
-Operand: TypeAlias = "Expression | Numeric"
+Operand: TypeAlias = "Expression | Amount"
 
 _LEAST = -WORD
 _CLOSED = HAS_LOW | HAS_HIGH
@@ -41,7 +41,7 @@ class Expression:
     _y: "Event | None"
     _offset: Number
 
-    def between(self, low: Numeric | None, high: Numeric | None) -> Constraint:
+    def between(self, low: Amount | None, high: Amount | None) -> Constraint:
         """`low <= self <= high`, where None is no bound."""
         if type(low) is int and type(high) is int:
             if _LEAST < low <= high < WORD and not self._offset and (x := self._x) is not None:
@@ -52,7 +52,7 @@ class Expression:
             return self._one_sided(low, HAS_LOW)
         return self._in((self._closed((low, high)),))
 
-    def within(self, *windows: tuple[Numeric | None, Numeric | None]) -> Constraint:
+    def within(self, *windows: tuple[Amount | None, Amount | None]) -> Constraint:
         """The value lies in one of the closed `(low, high)` windows."""
         ranges, before = [], _LEAST
         try:
@@ -67,9 +67,25 @@ class Expression:
             return WholeWithin(self._x, self._y, ranges)
         return self._in([self._closed(window) for window in windows])
 
+    @property
+    def _is_instant(self) -> bool:
+        """Whether the value is a point in time, and not a duration."""
+        return self._x is not None and self._y is None
+
+    @property
+    def _calendar_in_use(self) -> Calendar | None:
+        event = self._y if self._x is None else self._x
+        return None if event is None else event._calendar
+
+    def _units(self, value: object) -> Any:
+        return to_units(self._calendar_in_use, value, may_be_date=self._is_instant)
+
+    def _constant(self, value: object) -> Number:
+        return finite(to_units(self._calendar_in_use, value, may_be_date=False), "a constant")
+
     def _closed(self, window: object) -> Span:
         try:
-            return *exact_bounds(*as_pair(window)), False, False
+            return *exact_bounds(*map(self._units, as_pair(window))), False, False
         except ModelError as error:
             raise ModelError(f"{self}: {error}") from None
 
@@ -97,7 +113,7 @@ class Expression:
             return self._one_sided(other, flags)
         if _is_extremum(other):
             return NotImplemented  # type: ignore[no-any-return]
-        limit = exact(other)
+        limit = exact(self._units(other))
         if isinstance(limit, float):
             return self.between(limit, None) if flags & HAS_LOW else self.between(None, limit)
         return self._one_sided(limit, flags)
@@ -117,7 +133,7 @@ class Expression:
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
         if isinstance(other, Expression):
             return (self - other).between(0, 0)
-        return self.between(other, other) if is_number(other) else NotImplemented  # type: ignore[arg-type]
+        return self.between(other, other) if is_number(other) or is_temporal(other) else NotImplemented  # type: ignore[arg-type]
 
     def __ne__(self, other: object) -> Constraint:  # type: ignore[override]
         equal = self.__eq__(other)
@@ -130,7 +146,7 @@ class Expression:
         if _is_extremum(other):
             return NotImplemented
         if not isinstance(other, Expression):
-            return Difference(x, y, plain(offset + finite(other, "a constant")))
+            return Difference(x, y, plain(offset + self._constant(other)))
         other_x, other_y, other_offset = other._x, other._y, other._offset
         if x is not None and other_y is not None and x._is(other_y):
             x = other_y = None
@@ -151,10 +167,12 @@ class Expression:
     def __sub__(self, other: Operand) -> "Expression":
         if _is_extremum(other):
             return NotImplemented
-        return self + -(other if isinstance(other, Expression) else finite(other, "a constant"))
+        if is_date(other) and self._is_instant and (calendar := self._calendar_in_use) is not None:
+            return Difference(self._x, calendar.origin_event, plain(self._offset - self._units(other)))
+        return self + -(other if isinstance(other, Expression) else self._constant(other))
 
-    def __rsub__(self, other: Numeric) -> "Expression":
-        return -self + other
+    def __rsub__(self, other: Amount) -> "Expression":
+        return -(self - other)
 
     def _not_a_difference(self, *other: object) -> NoReturn:
         raise ModelError(
@@ -191,14 +209,15 @@ class Difference(Expression):
 class Event(Expression):
     """An instant to be scheduled. `index` is its number, for `Model.add_ranges`."""
 
-    __slots__ = ("_author", "index", "name")
+    __slots__ = ("_author", "_calendar", "index", "name")
     _y = None
     _offset = 0
 
-    def __init__(self, name: str, index: int, author: int) -> None:
+    def __init__(self, name: str, index: int, author: int, calendar: Calendar | None) -> None:
         self.name = name
         self.index = index
         self._author = author  # tells the model that made it from all others
+        self._calendar = calendar
 
     @property
     def _x(self) -> "Event":  # type: ignore[override]

@@ -5,11 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 from dtpmodel.errors import ModelError
+from dtpmodel.model.calendars import Amount, Calendar, to_units
 from dtpmodel.model.constraints import AllOf, AnyOf, Constraint
 from dtpmodel.model.expressions import Difference, Event, Expression
-from dtpmodel.problem.numbers import Numeric, exact_bounds, finite
+from dtpmodel.problem.numbers import exact_bounds, finite
 
-Choice: TypeAlias = "Expression | Extremum | Numeric"
+Choice: TypeAlias = "Expression | Extremum | Amount"
 Relation: TypeAlias = Callable[[Any, Any], Constraint]
 
 _REVERSED: dict[Relation, Relation] = {
@@ -30,7 +31,12 @@ class Extremum:
         self._choices = choices
         self._least = least
 
+    @property
+    def _calendar_in_use(self) -> Calendar | None:
+        return next(filter(None, (choice._calendar_in_use for choice in self._choices)), None)
+
     def _compare(self, relation: Relation, other: Choice, any_will_do: bool) -> Constraint:
+        other = to_units(self._calendar_in_use, other)
         if isinstance(other, Event):  # keep it on the left, so that a hyperarc reads as it was written
             parts = [_REVERSED[relation](other, choice) for choice in self._choices]
         else:
@@ -55,13 +61,16 @@ class Extremum:
     def __ne__(self, other: Choice) -> Constraint:  # type: ignore[override]
         return (self < other) | (self > other)
 
-    def between(self, low: Numeric | None, high: Numeric | None) -> Constraint:
+    def between(self, low: Amount | None, high: Amount | None) -> Constraint:
         """`low <= self <= high`, where None is no bound."""
-        exact_bounds(low, high)  # refuses the same bounds as any expression
+        exact_bounds(
+            *(to_units(self._calendar_in_use, end) for end in (low, high))
+        )  # refuses the same bounds as any expression
         sides = ((operator.ge, low), (operator.le, high))
         return AllOf([relation(self, bound) for relation, bound in sides if bound is not None])
 
     def __add__(self, other: Choice) -> "Extremum":
+        other = to_units(self._calendar_in_use, other, may_be_date=False)
         return Extremum([choice + other for choice in self._choices], self._least)
 
     __radd__ = __add__
@@ -70,10 +79,10 @@ class Extremum:
         return Extremum([-choice for choice in self._choices], not self._least)
 
     def __sub__(self, other: Choice) -> "Extremum":
-        return self + -_as_choice(other)
+        return self + -_as_choice(to_units(self._calendar_in_use, other))
 
     def __rsub__(self, other: Choice) -> "Extremum":
-        return -self + other
+        return -(self - other)
 
     def __repr__(self) -> str:
         return f"{'min' if self._least else 'max'}({', '.join(map(repr, self._choices))})"
@@ -94,7 +103,9 @@ def _choices(given: Sequence[object]) -> list[Expression | Extremum]:
         given = list(given[0])
     if not given:
         raise ModelError("dm.min and dm.max need at least one expression")
-    return [_as_choice(choice) for choice in given]
+    calendars = (choice._calendar_in_use for choice in given if isinstance(choice, Expression | Extremum))
+    calendar = next(filter(None, calendars), None)
+    return [_as_choice(to_units(calendar, choice)) for choice in given]
 
 
 def _as_choice(choice: object) -> Expression | Extremum:

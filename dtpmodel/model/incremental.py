@@ -1,12 +1,13 @@
 """A model that is changed a little at a time, and asked after each change."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from dtpmodel.errors import ModelError
-from dtpmodel.model.constraints import Constraint
-from dtpmodel.model.entries import Duration, Piece, Target
+from dtpmodel.model.calendars import Amount
+from dtpmodel.model.constraints import Boolean, Constraint
+from dtpmodel.model.entries import Duration, Penalties, Piece, Targets
 from dtpmodel.model.expressions import Event, Process
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.ledger import Mark
@@ -52,15 +53,18 @@ class IncrementalModel:
     def process(self, name: str, duration: Duration = None) -> Process:
         return self._model.process(name, duration)
 
+    def boolean(self, name: str) -> Boolean:
+        return self._model.boolean(name)
+
     def add(self, constraint: Constraint, name: str | None = None, penalty: Numeric | None = None) -> Handle:
         return self._model.add(constraint, name, penalty)
 
     def taboo(
         self,
-        a: Numeric | None,
-        b: Numeric | None,
-        on: Target | Iterable[Target] | None = None,
-        penalty: Numeric | Mapping[Any, Numeric] | None = None,
+        a: Amount | None,
+        b: Amount | None,
+        on: Targets = None,
+        penalty: Penalties = None,
         name: str | None = None,
     ) -> Handle:
         return self._model.taboo(a, b, on, penalty, name)

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from dtpmodel.errors import ModelError, UnknownNameError
+from dtpmodel.model.calendars import Calendar
 from dtpmodel.model.constraints import Boolean, Within
 from dtpmodel.model.contents import entry_of
 from dtpmodel.model.expressions import Event, Process
@@ -19,6 +20,7 @@ from dtpmodel.model.handles import Handle
 from dtpmodel.model.normal_form import Leaf
 from dtpmodel.model.scopes import NO_SCOPES, ScopeTable
 from dtpmodel.model.spelling import spell_entry
+from dtpmodel.model.weekly import Recurrence
 from dtpmodel.problem import intervals
 from dtpmodel.problem.intervals import Spans
 from dtpmodel.problem.numbers import Number, nearest_multiple
@@ -39,12 +41,15 @@ class Mark(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, integral: bool, resolution: Number | None) -> None:
+    def __init__(self, integral: bool, resolution: Number | None, calendar: Calendar | None) -> None:
+        self.calendar = calendar
         self.integral = integral
         self.resolution = resolution
         self.keeps_whole_numbers = resolution is None or resolution.numerator == 1
         self.author = _new_author()
-        self.events = [Event("origin", 0, self.author)]
+        self.events = [Event("origin", 0, self.author, calendar)]
+        if calendar is not None:
+            calendar.origin_event = self.events[0]
         self.booleans: list[Boolean] = []
         self.processes: dict[int, Process] = {}  # by the index of the start; the end comes next
         self.by_name: dict[str, Event | Boolean | Process] = {}
@@ -52,10 +57,11 @@ class Ledger:
         self.scopes = ScopeTable()
         self.handle_count = 0
         self.gate_count = 0
-        self.names: dict[int, str] = {}  # this and the next four go by handle
+        self.names: dict[int, str] = {}  # this and the next five go by handle
         self.penalties: dict[int, Number] = {}
         self.rewards: dict[int, tuple[Number, ...]] = {}
         self.relations: dict[int, Relation] = {}
+        self.recurring: dict[int, tuple[Recurrence, int]] = {}  # with its scope
         self.removed: set[int] = set()
         self.objective: Objective | None = None
         self._authors = [(0, self.author)]  # the first handle of each
@@ -88,7 +94,7 @@ class Ledger:
             del twin.by_name[subject.name]
         del twin.events[mark.events :], twin.booleans[mark.booleans :]
         for owner in range(mark.handles, self.handle_count):
-            for table in (twin.names, twin.penalties, twin.rewards, twin.relations):
+            for table in (twin.names, twin.penalties, twin.rewards, twin.relations, twin.recurring):
                 table.pop(owner, None)
             twin.removed.discard(owner)
         twin.rows.truncate(mark.rows)
@@ -108,7 +114,7 @@ class Ledger:
             seen.add(name)
 
     def new_event(self, name: str) -> Event:
-        self.by_name[name] = event = Event(name, len(self.events), self.author)
+        self.by_name[name] = event = Event(name, len(self.events), self.author, self.calendar)
         self.events.append(event)
         return event
 

@@ -1,6 +1,8 @@
 """The model: what a user writes to, and asks questions of."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from datetime import time as time_of_day
 from typing import Any, Literal, Self
 
 from numpy.typing import ArrayLike
@@ -10,11 +12,12 @@ from dtpmodel.analysis.tightening import tighten
 from dtpmodel.checking.schedules import audit
 from dtpmodel.errors import ModelError
 from dtpmodel.model import entries, queries
-from dtpmodel.model.bulk import range_rows
+from dtpmodel.model.bulk import in_units, range_rows
+from dtpmodel.model.calendars import Amount, Calendar, from_units, to_units
 from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin, as_constraint
 from dtpmodel.model.crosschecks import CrossCheck, crosscheck
 from dtpmodel.model.encodings import EncodedModel
-from dtpmodel.model.entries import Duration, Piece, Target
+from dtpmodel.model.entries import Duration, Penalties, Piece, Targets
 from dtpmodel.model.expressions import Event, Expression, Process
 from dtpmodel.model.handles import Handle, Handles
 from dtpmodel.model.incremental import IncrementalModel
@@ -24,6 +27,7 @@ from dtpmodel.model.reports import Classification, Conflict
 from dtpmodel.model.result import Result, result_of
 from dtpmodel.model.schedules import assignment_of
 from dtpmodel.model.sets import TimeSet
+from dtpmodel.model.weekly import recurrence_of
 from dtpmodel.problem.classes import classify
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array, Numeric, finite, plain
@@ -33,19 +37,34 @@ from dtpmodel.solving.run import encode, solve
 class Model:
     """A temporal network.
 
-    `time` is "real" or "int". With a `resolution`, every bound is rounded to its nearest multiple.
+    `time` is "real", the default, or "int". With a `resolution`, every bound is rounded to its nearest
+    multiple. With an `origin` or a `unit` (one second by default) it is a calendar model: time is a
+    whole number of units, and is given and returned as `datetime` and `timedelta`.
     """
 
     def __init__(
-        self, name: str = "", *, time: Literal["real", "int"] = "real", resolution: Numeric | None = None
+        self,
+        name: str = "",
+        *,
+        time: Literal["real", "int"] | None = None,
+        resolution: Amount | None = None,
+        origin: date | None = None,
+        unit: timedelta | None = None,
     ) -> None:
-        if time not in ("real", "int"):
-            raise ModelError(f'time must be "real" or "int", not {time!r}')
-        step = None if resolution is None else finite(resolution, "the resolution")
+        calendar = None if origin is None and unit is None else Calendar(origin, unit)
+        if time not in (None, "int", "real" if calendar is None else "int"):
+            raise ModelError(f'time must be "real" or "int", and "int" with a calendar, not {time!r}')
+        if not isinstance(name, str):
+            raise ModelError(f"a model's name must be a string, not {name!r}")
+        step = (
+            None
+            if resolution is None
+            else finite(to_units(calendar, resolution, may_be_date=False), "the resolution")
+        )
         if step is not None and step <= 0:
             raise ModelError(f"the resolution must be more than 0, not {resolution}")
         self.name = name
-        self._ledger = Ledger(time == "int", step)
+        self._ledger = Ledger(time == "int" or calendar is not None, step, calendar)
 
     @property
     def time(self) -> Literal["real", "int"]:
@@ -100,6 +119,8 @@ class Model:
         The origin has index 0. None or an infinity is no bound. A single value serves every row.
         """
         ledger, first = self._ledger, self._ledger.handle_count
+        if ledger.calendar is not None:
+            lo, hi = (in_units(ledger.calendar, bounds, y) for bounds in (lo, hi))
         rows, count = range_rows((x, y, lo, hi), len(ledger.events), ledger.resolution, first)
         ledger.rows.extend(rows)
         ledger.handle_count += count
@@ -107,10 +128,10 @@ class Model:
 
     def taboo(
         self,
-        a: Numeric | None,
-        b: Numeric | None,
-        on: Target | Iterable[Target] | None = None,
-        penalty: Numeric | Mapping[Any, Numeric] | None = None,
+        a: Amount | None,
+        b: Amount | None,
+        on: Targets = None,
+        penalty: Penalties = None,
         name: str | None = None,
     ) -> Handle:
         """Keep events and processes out of the open interval from `a` to `b`.
@@ -119,6 +140,26 @@ class Model:
         hits the region. It may be a mapping by event or process, and then spares those left out.
         """
         return entries.enter_taboo(self._ledger, (a, b), on, penalty, name)
+
+    def taboo_weekly(
+        self,
+        days: int | str | Iterable[int | str],
+        start: time_of_day | str,
+        end: time_of_day | str,
+        until: date,
+        on: Targets = None,
+        penalty: Penalties = None,
+        name: str | None = None,
+        *,
+        since: date | None = None,
+    ) -> Handle:
+        """A taboo region from `start` to `end` in local time, on these `days` of every week.
+
+        It recurs from `since`, by default the origin, up to `until`. A solve warns if something is
+        scheduled outside that span.
+        """
+        recurrence = recurrence_of(self._ledger.calendar, days, start, end, since, until)
+        return entries.enter_taboo(self._ledger, recurrence, on, penalty, name)
 
     def prefer(self, event: Event, pieces: Iterable[Piece], name: str | None = None) -> Handle:
         """Earn the greatest value among the closed `(low, high, value)` pieces that hold `event`."""
@@ -168,7 +209,10 @@ class Model:
     def explain(self, *, time_limit: float | None = None) -> Conflict:
         """A minimal conflict among the hard constraints; empty if there is a schedule."""
         owners, shortfall = minimal_conflict(self._ledger.freeze(), Limits.starting_now(time_limit))
-        return Conflict(tuple(Handle(self._ledger, owner) for owner in owners), shortfall)
+        return Conflict(
+            tuple(Handle(self._ledger, owner) for owner in owners),
+            shortfall and from_units(self._ledger.calendar, shortfall, False),
+        )
 
     def can(self, constraint: Constraint, *, time_limit: float | None = None) -> bool:
         """Whether some schedule meets `constraint`."""

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 
+from dtpmodel.model.calendars import spell
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.wording import tabulate
-from dtpmodel.problem.numbers import Number, show
+from dtpmodel.problem.numbers import Number
 
 _MEANINGS = {
     "stp": "simple temporal problem",
@@ -44,7 +46,7 @@ class Conflict:
     """Constraints that cannot all hold, although any fewer of them can. Empty if the model is consistent."""
 
     _handles: tuple[Handle, ...]
-    _shortfall: Number | None
+    _shortfall: Number | timedelta | None
 
     def __iter__(self) -> Iterator[Handle]:
         return iter(self._handles)
@@ -65,7 +67,7 @@ class Conflict:
         if len(table) < len(self):
             table.append(["...", f"and {len(self) - len(table)} more"])
         if self._shortfall:
-            table[-1][1] += f"  (short by {show(self._shortfall)})"
+            table[-1][1] += f"  (short by {spell(self._shortfall)})"
         return table
 
     def __repr__(self) -> str:

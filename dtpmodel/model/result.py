@@ -7,14 +7,16 @@ from typing import Any, NamedTuple, NoReturn, overload
 
 from dtpmodel.checking.certificates import verify_certificate
 from dtpmodel.checking.schedules import verify_schedule
-from dtpmodel.errors import LimitError, ModelError
+from dtpmodel.errors import LimitError, ModelError, warn
+from dtpmodel.model.calendars import from_units, spell
 from dtpmodel.model.constraints import Boolean
 from dtpmodel.model.expressions import Event, Expression, Process
 from dtpmodel.model.handles import Handle
 from dtpmodel.model.ledger import Ledger
+from dtpmodel.model.scopes import EVERYONE
 from dtpmodel.problem.answers import Assignment, Status
 from dtpmodel.problem.certificates import Certificate
-from dtpmodel.problem.numbers import Bound, Number, plain, ratio, show
+from dtpmodel.problem.numbers import Number, plain, ratio
 from dtpmodel.problem.problem import Problem
 from dtpmodel.solving.run import Outcome
 
@@ -49,8 +51,9 @@ class Result:
     solver: str
     reason: str | None
     stats: Mapping[str, Any]
-    objective: Number | None
-    bound: Bound | None
+    objective: Any
+    bound: Any
+    optimal: bool
     penalties: tuple[Penalty, ...]
     certificate: Certificate | None
     _is_finished: bool = field(repr=False)
@@ -58,31 +61,28 @@ class Result:
     _problem: Problem = field(repr=False)
     _ledger: Ledger = field(repr=False)  # it may have grown since, but what the problem holds is unchanged
 
-    @property
-    def optimal(self) -> bool:
-        """Whether the schedule's objective meets the proven bound."""
-        return self.objective is not None and self.objective == self.bound
-
     @cached_property
-    def schedule(self) -> Mapping[str, Number | bool] | None:
+    def schedule(self) -> Mapping[str, Any] | None:
         """Every event's time and every Boolean's value, by name; None if there is no schedule."""
         if self._assignment is None:
             return None
         times, denominator = self._assignment.numerators[1:].tolist(), self._assignment.denominator
         if denominator != 1:
             times = [ratio(time, denominator) for time in times]
+        if (calendar := self._ledger.calendar) is not None:
+            times = [calendar.value(time, True) for time in times]
         events = zip((event.name for event in self._ledger.events[1:]), times, strict=False)
         booleans = zip((flag.name for flag in self._ledger.booleans), self._assignment.booleans, strict=False)
         return _FrozenDict([*events, *booleans])
 
     @overload
-    def __getitem__(self, key: Expression) -> Number: ...
+    def __getitem__(self, key: Expression) -> Any: ...
 
     @overload
     def __getitem__(self, key: Boolean) -> bool: ...
 
     @overload
-    def __getitem__(self, key: Process) -> tuple[Number, Number]: ...
+    def __getitem__(self, key: Process) -> tuple[Any, Any]: ...
 
     @overload
     def __getitem__(self, key: str) -> Any: ...
@@ -100,7 +100,8 @@ class Result:
         if isinstance(key, Expression):
             later, earlier = ledger.index_of(key._x), ledger.index_of(key._y)
             if max(later, earlier) < len(assignment.numerators):
-                return plain(assignment.time(later) - assignment.time(earlier) + key._offset)
+                units = plain(assignment.time(later) - assignment.time(earlier) + key._offset)
+                return from_units(ledger.calendar, units, key._is_instant)
         if isinstance(key, Expression | Boolean):
             raise ModelError(f"{key} was added to the model after this result")
         raise ModelError(
@@ -128,13 +129,13 @@ class Result:
     def __repr__(self) -> str:
         notes = [f"solver {self.solver}"]
         if self.objective is not None and self.bound is not None:
-            notes.append(f"objective {show(self.objective)}")
-            notes.append("optimal" if self.optimal else f"bound {show(self.bound)}")
+            notes.append(f"objective {spell(self.objective)}")
+            notes.append("optimal" if self.optimal else f"bound {spell(self.bound)}")
         lines = [f"{self.status} ({', '.join(notes)})" + (f": {self.reason}" if self.reason else "")]
         entries = list((self.schedule or {}).items())
         width = max((len(name) for name, _ in entries[:_MOST_SHOWN]), default=0)
         for name, value in entries[:_MOST_SHOWN]:
-            lines.append(f"  {name:{width}}  {value if isinstance(value, bool) else show(value)}")
+            lines.append(f"  {name:{width}}  {spell(value)}")
         if len(entries) > _MOST_SHOWN:
             lines.append(f"  and {len(entries) - _MOST_SHOWN} more")
         return "\n".join(lines)
@@ -147,17 +148,40 @@ def result_of(outcome: Outcome, problem: Problem, ledger: Ledger) -> Result:
         )
         for owner, cost, start, end in outcome.charges
     )
+    objective, bound = outcome.objective, outcome.bound
+    if problem.objective is not None and objective is not None and bound is not None:
+        objective, bound = (
+            from_units(ledger.calendar, units, problem.objective.is_instant) for units in (objective, bound)
+        )
+    if outcome.schedule is not None:
+        _warn_of_unguarded_times(outcome.schedule, problem, ledger)
     return Result(
         status=outcome.status,
         solver=outcome.solver,
         reason=outcome.reason,
         stats=_FrozenDict(outcome.stats),
-        objective=outcome.objective,
-        bound=outcome.bound,
+        objective=objective,
+        bound=bound,
         penalties=penalties,
         certificate=outcome.certificate,
+        optimal=outcome.objective is not None and outcome.objective == outcome.bound,
         _is_finished=outcome.status is not Status.UNKNOWN and not outcome.cut_short,
         _assignment=outcome.schedule,
         _problem=problem,
         _ledger=ledger,
     )
+
+
+def _warn_of_unguarded_times(schedule: Assignment, problem: Problem, ledger: Ledger) -> None:
+    for owner in ledger.recurring.keys() - ledger.removed:
+        recurrence, scope = ledger.recurring[owner]
+        guarded = (
+            range(1, problem.event_count)
+            if scope == EVERYONE
+            else [e for m in ledger.scopes.members(scope) for e in m[:2]]
+        )
+        for event in guarded:
+            if not recurrence.since <= schedule.time(event) <= recurrence.until:
+                when = spell(from_units(ledger.calendar, schedule.time(event), True))
+                warn(f"{ledger.events[event]} is at {when}, outside the span of {ledger.describe(owner)}")
+                break

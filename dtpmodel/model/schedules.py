@@ -22,7 +22,7 @@ def assignment_of(ledger: Ledger, schedule: Mapping[Any, Any]) -> Assignment:
     truths: dict[int, bool] = {}
 
     def set_time(event: Event, value: object) -> None:
-        time = finite(value, f"the time of {event}")
+        time = finite(event._units(value), f"the time of {event}")
         if ledger.integral and time.denominator != 1:
             raise ModelError(f"{event} is at {show(time)}, but the model has integer time")
         if times.setdefault(ledger.index_of(event), time) != time:

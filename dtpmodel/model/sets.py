@@ -2,23 +2,24 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from dtpmodel.errors import ModelError
+from dtpmodel.model.calendars import Calendar, from_units, to_units
 from dtpmodel.model.expressions import Expression
 from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.wording import abridge, spell_span
 from dtpmodel.problem import intervals
-from dtpmodel.problem.intervals import Spans
+from dtpmodel.problem.intervals import Span, Spans
 from dtpmodel.problem.numbers import Bound, Number, exact, plain
 
 
 class Interval(NamedTuple):
     """An end that is missing is an infinity, and open."""
 
-    lo: Bound
-    hi: Bound
+    lo: Any
+    hi: Any
     lo_open: bool
     hi_open: bool
 
@@ -30,22 +31,30 @@ class Interval(NamedTuple):
 class TimeSet:
     """The values that an event or a difference can take, as sorted and separate intervals."""
 
-    _intervals: tuple[Interval, ...]
+    _spans: tuple[Span, ...]
     _offset: Number | None  # on integer time, what all members are a whole number away from
+    _calendar: Calendar | None = field(compare=False)
+    _is_instant: bool = field(compare=False)
 
     def __contains__(self, value: object) -> bool:
-        time = exact(value)
+        time = exact(to_units(self._calendar, value, may_be_date=self._is_instant))
         on_grid = self._offset is None or isinstance(time, float) or (time - self._offset).denominator == 1
-        return on_grid and any(intervals.contains(interval, time) for interval in self._intervals)
-
-    def __iter__(self) -> Iterator[Interval]:
-        return iter(self._intervals)
+        return on_grid and any(intervals.contains(span, time) for span in self._spans)
 
     def __len__(self) -> int:
-        return len(self._intervals)
+        return len(self._spans)
 
     def __getitem__(self, place: int) -> Interval:
-        return self._intervals[place]
+        low, high, low_open, high_open = self._spans[place]
+        return Interval(
+            from_units(self._calendar, low, self._is_instant),
+            from_units(self._calendar, high, self._is_instant),
+            low_open,
+            high_open,
+        )
+
+    def __iter__(self) -> Iterator[Interval]:
+        return map(self.__getitem__, range(len(self)))
 
     def __repr__(self) -> str:
         return abridge(list(map(repr, self)), " or ") or "empty"
@@ -66,7 +75,9 @@ def time_set(
 
     spans = values(x, y) if x >= y else intervals.mirror(values(y, x))
     members = (
-        Interval(shifted(low), shifted(high), low_open or low == -math.inf, high_open or high == math.inf)
+        (shifted(low), shifted(high), low_open or low == -math.inf, high_open or high == math.inf)
         for low, high, low_open, high_open in spans
     )
-    return TimeSet(tuple(members), offset % 1 if ledger.integral else None)
+    return TimeSet(
+        tuple(members), offset % 1 if ledger.integral else None, ledger.calendar, expression._is_instant
+    )

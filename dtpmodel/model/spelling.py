@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from dtpmodel.model.contents import Alternative, Clauses, Duration, Entry, Exclusion, Preference, Region, Rule
 from dtpmodel.model.normal_form import Leaf, Literal
-from dtpmodel.model.wording import abridge, spell_span, spell_spans
+from dtpmodel.model.weekly import DAYS
+from dtpmodel.model.wording import abridge, spell_span, spell_spans, speller
 from dtpmodel.problem.numbers import Number, show
 from dtpmodel.problem.relations import Relation
 
@@ -20,7 +21,8 @@ def spell_entry(ledger: "Ledger", entry: Entry) -> str:
             return _spell_leaf(ledger, Leaf(start + 1, start, [(max(low, 0), high, False, False)]))
         case Preference(event, pieces):
             values = [
-                f"{show(value)} in {spell_span((low, high, False, False))}" for low, high, value in pieces
+                f"{show(value)} in {spell_span((low, high, False, False), speller(ledger.calendar, True))}"
+                for low, high, value in pieces
             ]
             return f"{ledger.events[event]} earns {abridge(values, ', ')}"
         case Exclusion(starts):
@@ -39,11 +41,16 @@ def _at_a_price(penalty: Number | None) -> str:
 
 def _spell_leaf(ledger: "Ledger", leaf: Leaf) -> str:
     x, y = ledger.events[leaf.x], ledger.events[leaf.y]
-    return spell_spans(f"{x} - {y}" if leaf.y else x.name, leaf.spans)
+    return spell_spans(f"{x} - {y}" if leaf.y else x.name, leaf.spans, speller(ledger.calendar, not leaf.y))
 
 
 def _spell_region(ledger: "Ledger", region: Region) -> str:
-    text = f"taboo {spell_span((region.closes, region.reopens, True, True))}"
+    instant = speller(ledger.calendar, True)
+    text = f"taboo {spell_span((region.closes, region.reopens, True, True), instant)}"
+    if region.recurrence is not None:
+        days, start, end, _, until = region.recurrence
+        names = " ".join(DAYS[day][:3] for day in days)
+        text = f"taboo {start:%H:%M} to {end:%H:%M} each {names} until {instant(until)}"
     if region.members is not None:
         members = [
             f"{ledger.member(start, end)}{_at_a_price(weight if region.weighted else None)}"

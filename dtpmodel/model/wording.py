@@ -1,10 +1,11 @@
 """Ranges, lists and tables as text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
+from dtpmodel.model.calendars import Calendar, from_units, spell
 from dtpmodel.problem.intervals import Span, Spans
-from dtpmodel.problem.numbers import show
 
 _MOST_ITEMS = 12
 
@@ -20,7 +21,7 @@ def tabulate(table: Sequence[Sequence[str]]) -> list[str]:
     return [f"  {'  '.join(map(str.ljust, row, widths))}".rstrip() for row in table]
 
 
-def spell_span(span: Span) -> str:
+def spell_span(span: Span, show: Callable[[Any], str] = spell) -> str:
     low, high, low_open, high_open = span
     opening, closing = (
         "(" if low_open or low == -math.inf else "[",
@@ -29,9 +30,9 @@ def spell_span(span: Span) -> str:
     return f"{opening}{show(low)}, {show(high)}{closing}"
 
 
-def spell_spans(subject: str, spans: Spans) -> str:
+def spell_spans(subject: str, spans: Spans, show: Callable[[Any], str] = spell) -> str:
     if len(spans) != 1:
-        return f"{subject} in {abridge([spell_span(span) for span in spans], ' or ') or 'nothing'}"
+        return f"{subject} in {abridge([spell_span(span, show) for span in spans], ' or ') or 'nothing'}"
     low, high, low_open, high_open = spans[0]
     at_most = f"{subject} {'<' if high_open else '<='} {show(high)}"
     if low == -math.inf:
@@ -41,3 +42,8 @@ def spell_spans(subject: str, spans: Spans) -> str:
     if low == high and not (low_open or high_open):
         return f"{subject} == {show(low)}"
     return f"{show(low)} {'<' if low_open else '<='} {at_most}"
+
+
+def speller(calendar: Calendar | None, is_instant: bool) -> Callable[[Any], str]:
+    """How to show a count of a model's units."""
+    return lambda units: spell(from_units(calendar, units, is_instant))

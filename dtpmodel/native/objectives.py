@@ -14,7 +14,7 @@ from dtpmodel.problem.sessions import at_most
 def minimize(task: Task, best: Array, floor: int, solve: Callable[[Task], object]) -> Answer:
     """Improve on the schedule `best`. `solve` returns the times of a task that has any."""
     assert task.problem.objective is not None
-    x, y, _, _ = task.problem.objective
+    x, y = task.problem.objective[:2]
     bound, reason, tries = floor if x != y else 0, None, 0
     while (cost := int(best[x] - best[y])) > bound:
         # The least schedule is often the best already. Failing that, the objective may be unbounded.

@@ -64,10 +64,10 @@ class Witness:
         self._owners = array("q")  # of the clauses that come from rows, in order
         self._clauses = array("q")
         self._spans = spans
-        self._regions: dict[int, tuple[int, int, int]] = {}  # by owner: scope, closes, reopens
+        self._regions: dict[int, list[tuple[int, int, int]]] = {}  # by owner: scope, closes, reopens
         self._dead: set[int] = set()
         self._instances: dict[int, list[int]] = defaultdict(list)  # clauses spelled out from regions
-        self._calendars: dict[int, tuple[list[int], list[tuple[int, int]]]] | None = None
+        self._calendars: dict[int, tuple[list[int], list[tuple[int, int, int]]]] | None = None
         self._unchecked: set[int] = set()  # events that may be in a region
 
     def grow(self, events: int) -> None:
@@ -104,11 +104,8 @@ class Witness:
             if abs(low) + abs(high) > self.farthest:
                 raise OffScaleError(scale, abs(low) + abs(high))
             if kind == REGION:
-                self._regions[owner] = (
-                    x,
-                    high if flags & HAS_HIGH else -endless,
-                    low if flags & HAS_LOW else endless,
-                )
+                region = x, high if flags & HAS_HIGH else -endless, low if flags & HAS_LOW else endless
+                self._regions.setdefault(owner, []).append(region)
                 self._change_regions()
                 continue
             if flags & FIRST:
@@ -182,22 +179,21 @@ class Witness:
         """Add a clause for each member that is now in a region, and say whether there was one."""
         hits = set(self._hits())
         self._unchecked.clear()
-        for owner, start, end in sorted(hits):
-            _, closes, reopens = self._regions[owner]
+        for reopens, closes, owner, start, end in sorted(hits):
             self._instances[owner].append(self._open_clause())
             self._add_row(end, 0, -4 * self.farthest, closes)
             self._add_row(start, 0, reopens, 4 * self.farthest)
             self._unchecked.add(start)
         return bool(hits)
 
-    def _hits(self) -> Iterator[tuple[int, int, int]]:
+    def _hits(self) -> Iterator[tuple[int, ...]]:
         time = self.state.time
         everything = self._calendars is None or 0 in self._unchecked
         if self._calendars is None:
             by_scope = defaultdict(list)
-            for owner, (scope, closes, reopens) in self._regions.items():
-                if owner not in self._dead:
-                    by_scope[scope].append((closes, (reopens, owner)))
+            for owner in self._regions.keys() - self._dead:
+                for scope, closes, reopens in self._regions[owner]:
+                    by_scope[scope].append((closes, (reopens, closes, owner)))
             self._calendars = {
                 scope: (
                     [closes for closes, _ in sorted(regions)],
@@ -210,4 +206,4 @@ class Witness:
                 for start, end in self._spans(scope, event):
                     begun = bisect_left(closings, time[end] - time[0])
                     if begun and time[start] - time[0] < latest[begun - 1][0]:
-                        yield latest[begun - 1][1], start, end
+                        yield *latest[begun - 1], start, end

@@ -23,9 +23,16 @@ def is_empty(span: Span, integral: bool) -> bool:
     if isinstance(low, float) or isinstance(high, float):
         return low == math.inf or high == -math.inf
     if integral:
-        first = math.floor(low) + 1 if low_open else math.ceil(low)
-        return first > high or (first == high and high_open)
+        low, high, low_open, high_open = whole(span)
     return low > high or (low == high and (low_open or high_open))
+
+
+def whole(span: Span) -> Span:
+    """The closed span from the first integer of `span` to its last."""
+    low, high, low_open, high_open = span
+    first = low if isinstance(low, float) else math.floor(low) + 1 if low_open else math.ceil(low)
+    last = high if isinstance(high, float) else math.ceil(high) - 1 if high_open else math.floor(high)
+    return first, last, False, False
 
 
 def _between(before: Span, after: Span) -> Span:

@@ -25,6 +25,7 @@ class Objective(NamedTuple):
     y: int
     offset: Number
     sign: int
+    is_instant: bool  # whether the user's expression is a point in time, and not a duration
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,86 @@
+"""Reading files, and the answers on all the public ones."""
+
+import tempfile
+import time
+import warnings
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+import dtpmodel as dm
+from benchmarks import peers, workloads
+from benchmarks.measuring import (
+    PEER_LIMIT,
+    duration,
+    in_new_process,
+    public_files,
+    report,
+    side_by_side,
+    timed,
+)
+
+
+def reading(seed: int) -> None:
+    """The SMT-LIB form of stp 30000: reading against Z3's parser, and answering against Z3 and Yices."""
+    import z3
+
+    with tempfile.TemporaryDirectory() as folder:
+        small, path = Path(folder, "small.smt2"), Path(folder, "stp.smt2")
+        small.write_text(workloads.make("stp", 3000, seed).smtlib())
+        path.write_text(text := workloads.make("stp", 30_000, seed).smtlib())
+        ours, theirs, tenth = side_by_side(
+            partial(dm.read, path),
+            lambda: z3.parse_smt2_file(str(path), ctx=z3.Context()),
+            partial(dm.read, small),
+            repeats=2,
+        )
+        report(
+            "stp 30000, reading: time",
+            ours / theirs,
+            f"{duration(ours)}; Z3's parser {duration(theirs)}",
+            most=4,
+        )
+        report("stp 3000 to 30000, reading: time", ours / tenth, f"{duration(tenth)} to {duration(ours)}")
+        if dm.read(path).solve().stats["class"] != "stp":
+            raise AssertionError("the file was not recognised as an STP")
+        ours, answer = in_new_process("-m", "dtpmodel", "smt", str(path))
+    if answer != "sat\n":
+        raise AssertionError(f"wrong answer: {answer}")
+    rivals = [("z3", "-in"), ("z3", "-in", "auto_config=false", "smt.arith.solver=1"), ("yices-smt2",)]
+    theirs = min(
+        timed(partial(peers.run_smt, program, text, PEER_LIMIT / 2, *options))[0]
+        for program, *options in rivals
+    )
+    detail = f"{duration(ours)}; Z3 and Yices {duration(theirs)}, where {PEER_LIMIT / 2:g} s is the limit"
+    report("stp 30000, whole process: times faster", theirs / ours, detail, least=1)
+
+
+def answers(path: Path, folder: str, limit: float) -> list[str]:
+    """What `auto` says of each network of a file, in the words of its folder's expected.tsv."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            models = dm.read_all(path)
+    except dm.FormatError:
+        return ["refuse"]
+    results = [model.solve(time_limit=limit) for model in models]
+    if folder == "rcpspmax":
+        return [str(list(result.schedule.values())[-1]) for result in results]
+    if folder == "jobshop":
+        return [str(result.objective) if result.optimal else "unknown" for result in results]
+    words = {"consistent": "sat", "inconsistent": "unsat"} if folder in ("smtlib", "cnf") else {}
+    return [words.get(result.status, str(result.status)) for result in results]
+
+
+def public(seed: int, limit: float = 10.0) -> None:
+    """Every public file against its expected answer, at 10 s a network."""
+    for folder in ("rcpspmax", "graphml", "cnf", "allen", "jobshop", "dtp", "smtlib"):
+        tally, began = Counter(), time.perf_counter()
+        for path, expected in public_files(folder):
+            for ours, theirs in zip(answers(path, folder, limit), expected.split(","), strict=True):
+                if "unknown" not in (ours, theirs) and ours != theirs:
+                    raise AssertionError(f"{path}: {ours}, and not {theirs}")
+                tally[f"unknown: {path.name}" if ours == "unknown" else "answered"] += 1
+        print(f"{folder}: {dict(tally)} in {duration(time.perf_counter() - began)}", flush=True)
+
+
+SUITES = [reading, public]

@@ -1,0 +1,62 @@
+"""Tables as text, with commas, semicolons, tabs or bars between the cells."""
+
+import csv
+import io
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from itertools import islice
+
+from dtpmodel.formats.source import Source
+from dtpmodel.formats.tables.reader import model_of
+from dtpmodel.formats.tables.sheets import (
+    COLUMNS,
+    MOST_TITLE_ROWS,
+    is_header,
+    rows_under_header,
+)
+from dtpmodel.formats.tables.writer import Name, grid_of
+from dtpmodel.model.calendars import iso_8601, spell
+from dtpmodel.model.model import Model
+from dtpmodel.model.result import Result
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "'")
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip().startswith(_FORMULA_STARTS) else cell
+
+
+def _delimiter(text: str) -> str | None:
+    for line in islice(io.StringIO(text[:65536]), MOST_TITLE_ROWS):
+        for delimiter in ",;\t|":
+            if is_header(line.split(delimiter)):
+                return delimiter
+    return None
+
+
+def recognises(head: str) -> bool:
+    return _delimiter(head) is not None
+
+
+def read(source: Source) -> Iterator[Model]:
+    delimiter = _delimiter(source.text) or ","
+    reader = csv.reader(io.StringIO(source.text), delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        rows = rows_under_header(source, (list(map(_unguarded, row)) for row in reader))
+    except csv.Error as error:
+        source.fail(f"a quote is out of place, or a cell is too long: {error}", f"line {reader.line_num}")
+    if rows is None:
+        source.fail(f"has no header; it needs two or more of the columns {', '.join(COLUMNS)}", "line 1")
+    yield model_of(source, rows, "," if delimiter == ";" else ".")
+
+
+def write(subject: Model | Result, delimiter: str = ",") -> str:
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(map(_text, row) for row in grid_of(subject))
+    return text.getvalue()
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, Name):  # a spreadsheet shows what follows an apostrophe as text
+        return f"'{cell}" if cell.lstrip().startswith(_FORMULA_STARTS) else cell
+    return "" if cell is None else iso_8601(cell) if isinstance(cell, datetime | timedelta) else spell(cell)

@@ -1,0 +1,193 @@
+"""Simple networks in the GraphML of Posenato's CSTNU Tool.
+
+An edge's `Value` w means `target - source <= w`. Node `Z` is the origin, and the tool takes every
+node to be at or after it, although the file has no such edges.
+"""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NoReturn
+from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
+
+from dtpmodel.errors import ModelError
+from dtpmodel.formats.plain import Plain, whole_text
+from dtpmodel.formats.source import Source, parse_number, quote
+from dtpmodel.model.constraints import any_of
+from dtpmodel.model.model import Model
+from dtpmodel.problem.numbers import Bound
+
+_MAX_DEPTH = 32
+_EMPTY = ("", "{}", "\N{SQUARED DOT OPERATOR}")
+_LABELS = (
+    "Obs",
+    "Label",
+    "Potential",
+    "LabeledValue",
+    "LabeledValues",
+    "LowerCaseLabeledValues",
+    "UpperCaseLabeledValues",
+)
+_NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+@dataclass
+class _Element:
+    tag: str
+    attributes: dict[str, str]
+    line: int
+    children: list["_Element"] = field(default_factory=list)
+    text: list[str] = field(default_factory=list)
+
+    def all(self, tag: str) -> list["_Element"]:
+        return [child for child in self.children if child.tag == tag]
+
+
+def recognises(head: str) -> bool:
+    return head.startswith("<") and "graphml" in head
+
+
+def _parse(source: Source) -> _Element:
+    parser, open_elements = expat.ParserCreate(), [_Element("", {}, 0)]
+
+    def refuse(cause: str) -> NoReturn:
+        source.fail(cause, f"line {parser.CurrentLineNumber}")
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        if len(open_elements) > _MAX_DEPTH:
+            refuse(f"elements are nested deeper than the limit of {_MAX_DEPTH}")
+        element = _Element(
+            tag.rpartition(":")[2], attributes, parser.CurrentLineNumber
+        )  # the namespace varies
+        open_elements[-1].children.append(element)
+        open_elements.append(element)
+
+    parser.StartElementHandler, parser.EndElementHandler = start, lambda tag: open_elements.pop()
+    parser.CharacterDataHandler = lambda text: open_elements[-1].text.append(text)
+    parser.StartDoctypeDeclHandler = lambda *declaration: refuse(
+        "a DOCTYPE is refused, since its entities could expand without end"
+    )
+    try:
+        parser.Parse(source.text.lstrip(" \t"), True)
+    except (expat.ExpatError, UnicodeError) as error:
+        refuse(f"is not XML: {str(error).partition(':')[0]}")
+    return open_elements[0].children[0]
+
+
+def read(source: Source) -> Iterator[Model]:
+    root = _parse(source)
+    if root.tag != "graphml":
+        source.fail(f"expected <graphml>, not {quote(root.tag)}", f"line {root.line}")
+    names = {key.attributes.get("id"): key.attributes.get("attr.name") for key in root.all("key")}
+    defaults = {
+        key.attributes.get("attr.name") or key.attributes.get("id"): "".join(default.text)
+        for key in root.all("key")
+        for default in key.all("default")
+    }
+
+    def data(element: _Element) -> dict[str | None, str]:
+        return {
+            names.get(key := item.attributes.get("key")) or key: "".join(item.text).strip()
+            for item in element.all("data")
+        }
+
+    for graph in root.all("graph"):
+        model = source.new_model("int", data(graph).get("Name") or None)
+        for element in [*graph.all("node"), *graph.all("edge"), *graph.all("hyperedge")]:
+            try:
+                is_directed = element.attributes.get(
+                    "directed", str(graph.attributes.get("edgedefault") != "undirected")
+                )
+                _enter(
+                    model,
+                    element,
+                    {"Value": defaults.get("Value", "").strip()} | data(element),
+                    is_directed.lower() == "true",
+                )
+            except ModelError as error:
+                source.fail(
+                    f"{element.tag} {quote(element.attributes.get('id', ''))}: {error}",
+                    f"line {element.line}",
+                )
+        yield model
+
+
+def _enter(model: Model, element: _Element, data: dict[str | None, str], is_directed: bool) -> None:
+    if data.get("Type", "").lower() == "contingent":
+        raise ModelError("a contingent link cannot be read: its duration is not ours to choose")
+    for key in _LABELS:
+        if data.get(key, "") not in _EMPTY:
+            raise ModelError(
+                f"conditional and labelled values cannot be read, and {key} is {quote(data[key])}"
+            )
+    if element.tag == "hyperedge" or element.all("graph") or (element.tag == "edge" and not is_directed):
+        raise ModelError("only plain nodes and directed edges can be read")
+    if element.tag == "node":
+        if (name := element.attributes.get("id", "")) != "Z":
+            model.add(model.event(name) >= 0, f"{name} is not before Z")
+        return
+    tail, head = (element.attributes.get(end, "") for end in ("source", "target"))
+    if not data["Value"]:
+        raise ModelError("it has no Value")
+    weight = parse_number(data["Value"])
+    if not isinstance(weight, int):
+        raise ModelError(f"its Value must be a whole number, not {quote(data['Value'])}")
+    earlier, later = (model.origin if name == "Z" else model[name] for name in (tail, head))
+    model.add(later - earlier <= weight, element.attributes.get("id"))
+
+
+def write(model: Model) -> str:
+    plain = Plain(model, "graphml")
+    events = plain.ledger.events
+    for name in (model.name, *(event.name for event in events)):
+        if name == "Z" or _NOT_IN_XML.search(name):
+            plain.refuse(f"the name {name!r}")
+    edges: dict[tuple[int, int], Bound] = {}
+    for owner, ranges in plain.whole_ranges():
+        if len(ranges) > 1:
+            plain.refuse("a disjunction", owner)
+        x, y, low, high = ranges[0] if ranges else (0, 0, 1, math.inf)
+        for pair, weight in (((y, x), high), ((x, y), -low)):
+            if weight < edges.get(pair, math.inf):
+                edges[pair] = weight
+    if all(0 not in pair for pair in edges):
+        plain.note(
+            "every event is at or after Z; nothing here is tied to the origin, so the verdict is the same"
+        )
+    elif model.can(any_of(event < 0 for event in events[1:])):
+        plain.refuse("events that may come before the origin; add event >= 0 for each")
+    if plain.ledger.names:
+        plain.note("constraints are merged into edges, and lose their names")
+
+    ids = ['"Z"', *(quoteattr(event.name) for event in events[1:])]
+    keys = (
+        ("NetworkType", "graph"),
+        ("Name", "graph"),
+        ("x", "node"),
+        ("y", "node"),
+        ("Type", "edge"),
+        ("Value", "edge"),
+    )
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        '<graphml xmlns="http://graphml.graphdrawing.org/xmlns/graphml">',
+    ]
+    lines += [f'<key id="{key}" for="{owner}"><default></default></key>' for key, owner in keys]
+    lines += [
+        '<graph edgedefault="directed">',
+        '<data key="NetworkType">STN</data>',
+        f'<data key="Name">{escape(model.name)}</data>',
+    ]
+    lines += [
+        f'<node id={name}><data key="x">{place % 10 * 100}</data><data '
+        f'key="y">{place // 10 * 100}</data></node>'
+        for place, name in enumerate(ids)
+    ]
+    lines += [
+        f'<edge id="e{number}" source={ids[tail]} target={ids[head]}>'
+        f'<data key="Type">requirement</data><data key="Value">{whole_text(weight)}</data></edge>'
+        for number, ((tail, head), weight) in enumerate(edges.items())
+    ]
+    return "\n".join([*lines, "</graph>", "</graphml>", ""])

@@ -1,0 +1,134 @@
+"""A model or a schedule as a grid. Names are of type `Name`, so that no writer takes one for a formula."""
+
+import math
+import unicodedata
+from collections.abc import Iterator
+from typing import Any, NoReturn, TypeAlias
+
+from dtpmodel.errors import FormatError, warn
+from dtpmodel.model.calendars import from_units
+from dtpmodel.model.contents import Duration, Region, Rule, entries_of
+from dtpmodel.model.model import Model
+from dtpmodel.model.normal_form import Leaf
+from dtpmodel.model.result import Result
+from dtpmodel.problem import intervals
+from dtpmodel.problem.intervals import Span
+
+Grid: TypeAlias = list[list[Any]]
+
+_COLUMNS = ["kind", "name", "from", "to", "min", "max", "either", "penalty"]
+
+
+class Name(str):
+    __slots__ = ()
+
+
+def grid_of(subject: Model | Result) -> Grid:
+    if isinstance(subject, Model):
+        return [_COLUMNS, *([row.get(column) for column in _COLUMNS] for row in _ModelRows(subject).rows())]
+    if subject.schedule is None:
+        raise FormatError(f"there is no schedule to write: the status is {subject.status}")
+    return [["event", "time"], *([Name(name), time] for name, time in subject.schedule.items())]
+
+
+class _ModelRows:
+    def __init__(self, model: Model) -> None:
+        self.ledger = model._ledger
+        self.mentioned: set[int] = set()
+
+    def _refuse(self, what: str, owner: int | None = None) -> NoReturn:
+        culprit = "" if owner is None else f": {self.ledger.describe(owner)}"
+        raise FormatError(f"a table cannot hold {what}{culprit}. The json format holds any model.")
+
+    def _name(self, text: str) -> Name:
+        if text != text.strip() or not text.isprintable() or text != unicodedata.normalize("NFC", text):
+            self._refuse(f"the name {text!r}")
+        return Name(text)
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        ledger = self.ledger
+        if ledger.objective is not None or ledger.booleans:
+            self._refuse(f'the Boolean "{ledger.booleans[0].name}"' if ledger.booleans else "an objective")
+        if ledger.calendar is not None:
+            warn(
+                f"a table does not say its origin and unit; here they are {ledger.calendar.origin} "
+                f"and {ledger.calendar.unit}"
+            )
+        elif ledger.integral:
+            warn("a table has real time; with these bounds the verdict and the optimum are the same")
+        entries = dict(entries_of(ledger))
+        for start, process in ledger.processes.items():
+            duration = entries.get(process.handle._number)
+            bounds = (
+                self._bounds(duration.span, False, process.handle._number)
+                if isinstance(duration, Duration)
+                else {}
+            )
+            self.mentioned |= {start, start + 1}
+            yield {"kind": "process", "name": self._name(process.name), **bounds}
+        for owner, entry in entries.items():
+            name = {"name": self._name(ledger.names[owner])} if owner in ledger.names else {}
+            if isinstance(entry, Rule):
+                yield from (name | row for row in self._lags(owner, entry))
+            elif isinstance(entry, Region) and entry.recurrence is None:
+                yield from (name | row for row in self._regions(owner, entry))
+            elif not isinstance(entry, Duration):
+                self._refuse("this kind of constraint", owner)
+        yield from (
+            {"to": self._name(event.name)} for event in ledger.events[1:] if event.index not in self.mentioned
+        )
+
+    def _bounds(self, span: Span, is_instant: bool, owner: int) -> dict[str, Any]:
+        if intervals.is_empty(span, self.ledger.integral):
+            self._refuse("a range with no time in it", owner)
+        low, high, *opens = intervals.whole(span) if self.ledger.integral else span
+        if any(opens):
+            self._refuse("a strict bound", owner)
+        ends = {"min": low, "max": high}
+        return {
+            key: from_units(self.ledger.calendar, end, is_instant)
+            for key, end in ends.items()
+            if not isinstance(end, float)
+        }
+
+    def _lags(self, owner: int, rule: Rule) -> Iterator[dict[str, Any]]:
+        if rule.parts or not all(rule.clauses) or (rule.penalty is not None and len(rule.clauses) != 1):
+            self._refuse("this logic", owner)
+        for number, clause in enumerate(rule.clauses):
+            ranges = [
+                (leaf.x, leaf.y, span) for leaf in clause if isinstance(leaf, Leaf) for span in leaf.spans
+            ]
+            for x, y, span in ranges:
+                self.mentioned |= {x, y}
+                events = {
+                    key: self._name(self.ledger.events[index].name)
+                    for key, index in (("from", y), ("to", x))
+                    if index
+                }
+                either = f"choice {owner + 1}-{number + 1}" if len(ranges) > 1 else None
+                yield {
+                    **events,
+                    **self._bounds(span, y == 0, owner),
+                    "either": either,
+                    "penalty": rule.penalty,
+                }
+
+    def _regions(self, owner: int, region: Region) -> Iterator[dict[str, Any]]:
+        closes, reopens = region.closes, region.reopens
+        if self.ledger.integral:
+            closes, reopens = (
+                end if isinstance(end, float) else outwards(end)
+                for end, outwards in ((closes, math.floor), (reopens, math.ceil))
+            )
+        row = {
+            "kind": "taboo",
+            **self._bounds((closes, reopens, False, False), True, owner),
+            "penalty": region.penalty,
+        }
+        if region.members is None:
+            yield row
+        for start, end, weight in region.members or ():
+            yield row | {
+                "to": self._name(self.ledger.member(start, end).name),
+                "penalty": weight if region.weighted else region.penalty,
+            }

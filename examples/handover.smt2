@@ -1,0 +1,10 @@
+; Two shifts share one crane.
+(set-logic QF_IDL)
+(declare-const early Int)
+(declare-const late Int)
+(declare-const swap Bool)
+(assert (! (ite swap (>= (- early late) 4) (>= (- late early) 3)) :named crane))
+(assert (let ((gap (- late early))) (< (- 4) gap 5)))
+(assert (and (= early 0) (distinct late 4)))
+(check-sat)
+(get-model)

@@ -11,6 +11,7 @@ import numpy as np
 
 from dtpmodel.analysis.rings import Ring
 from dtpmodel.problem.answers import Status
+from dtpmodel.problem.certificates import Proof
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array, Number
 from dtpmodel.problem.problem import Problem
@@ -40,7 +41,7 @@ def minimal_conflict(problem: Problem, limits: Limits) -> tuple[list[int], Numbe
 
 def _suspects(problem: Problem, outcome: Outcome) -> list[int]:
     rows: Array = problem.starts[:-1]
-    if outcome.certificate is not None:
+    if outcome.certificate is not None and not isinstance(outcome.certificate, Proof):
         rows = rows[outcome.certificate.clauses]
     rows = rows[problem.rows.flags[rows] & PERMANENT == 0]
     return list(np.unique(problem.rows.owner[rows]).tolist())

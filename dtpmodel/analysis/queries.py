@@ -18,7 +18,7 @@ from dtpmodel.native.solver import schedule_within
 from dtpmodel.problem import intervals
 from dtpmodel.problem.answers import Answer, Status
 from dtpmodel.problem.classes import classify
-from dtpmodel.problem.clauses import Clauses, Range, lower
+from dtpmodel.problem.clauses import Clauses, Range, holds, lower
 from dtpmodel.problem.costs import cost_scale
 from dtpmodel.problem.grid import to_grid
 from dtpmodel.problem.intervals import Span, Spans
@@ -137,7 +137,7 @@ class Explorer:
             changes = [
                 change
                 for option in options
-                for change in (_opposites(option) if _holds(option, answer) else [option])
+                for change in (_opposites(option) if holds(option, answer.times) else [option])
             ]
             self._session.add((flips, changes))
 
@@ -159,12 +159,6 @@ class Explorer:
         )
 
 
-def _holds(bounds: Range, answer: Answer) -> bool:
-    x, y, low, high = bounds
-    gap = answer.times[x] - answer.times[y]
-    return bool((low is None or low <= gap) and (high is None or gap <= high))
-
-
 def _opposites(bounds: Range) -> list[Range]:
     x, y, low, high = bounds
     below: list[Range] = [] if low is None else [(x, y, None, low - 1)]
@@ -174,4 +168,4 @@ def _opposites(bounds: Range) -> list[Range]:
 def _disjuncts_met(clauses: Clauses, answer: Answer) -> Iterator[Range]:
     for literals, ranges in clauses:
         if not any(answer.booleans[abs(literal) - 1] == (literal > 0) for literal in literals):
-            yield next(bounds for bounds in ranges if _holds(bounds, answer))
+            yield next(bounds for bounds in ranges if holds(bounds, answer.times))

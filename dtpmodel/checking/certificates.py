@@ -3,7 +3,8 @@
 import numpy as np
 
 from dtpmodel.checking.bounds import MaybeFloor, Replay, asserted_rows, clash, plus, require, row_floors
-from dtpmodel.problem.certificates import Certificate, FailedBranches, ForcedBounds, NegativeCycle
+from dtpmodel.checking.proofs import verify_proof
+from dtpmodel.problem.certificates import Certificate, FailedBranches, ForcedBounds, NegativeCycle, Proof
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import OPTION
 
@@ -15,6 +16,8 @@ def verify_certificate(problem: Problem, certificate: Certificate) -> None:
             require(clash(cycle_gain(problem, certificate), (0, False)), "the cycle is not negative")
         case ForcedBounds():
             _replay(Replay(problem, certificate.reference), certificate)
+        case Proof():
+            verify_proof(problem, certificate)
         case FailedBranches():
             rows = asserted_rows(problem, certificate.clause)
             require(len(rows) == len(certificate.branches), "it leaves a branch out")

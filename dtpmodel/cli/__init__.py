@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from dtpmodel.cli import crosschecking, files, smt, solving
+from dtpmodel.cli import crosschecking, files, plotting, smt, solving
 from dtpmodel.cli.common import Exit, tell
 from dtpmodel.errors import Error, LimitError, SolverError
 
@@ -16,7 +16,7 @@ from dtpmodel.errors import Error, LimitError, SolverError
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="dtpmodel", description="Solve temporal constraint networks.")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for module in (solving, crosschecking, files, smt):
+    for module in (solving, crosschecking, files, plotting, smt):
         module.register(commands)
     options = parser.parse_args(arguments)
     try:

@@ -1,8 +1,11 @@
 """What the commands share: exit statuses, options, and notes on standard error."""
 
 import argparse
+import itertools
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from enum import IntEnum
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -14,6 +17,8 @@ from dtpmodel.model.model import Model
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 
+_ERASE_LINE = "\r\x1b[K"
+
 
 class Exit(IntEnum):
     ANSWERED = 0
@@ -24,7 +29,35 @@ class Exit(IntEnum):
 
 
 def tell(message: str) -> None:
-    print(message, file=sys.stderr)
+    print(_ERASE_LINE * sys.stderr.isatty() + message, file=sys.stderr)
+
+
+@contextmanager
+def working(activity: str) -> Iterator[None]:
+    """On a terminal, count the seconds of anything that takes more than one."""
+    done = threading.Event()
+
+    def count() -> None:
+        for seconds in itertools.count(1):
+            is_done = done.wait(1)
+            print(
+                _ERASE_LINE + ("" if is_done else f"{activity}: {seconds} s"),
+                end="",
+                file=sys.stderr,
+                flush=True,
+            )
+            if is_done:
+                return
+
+    clock = threading.Thread(target=count, daemon=True)
+    if sys.stderr.isatty():
+        clock.start()
+    try:
+        yield
+    finally:
+        done.set()
+        if clock.is_alive():
+            clock.join()
 
 
 def add_command(commands: Commands, run: Callable[[argparse.Namespace], Exit]) -> argparse.ArgumentParser:
@@ -67,7 +100,8 @@ def reading_options(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_models(options: argparse.Namespace, *, only_one: bool = False) -> list[Model]:
-    models = read_all(options.file, **reading_options(options))
+    with working("reading"):
+        models = read_all(options.file, **reading_options(options))
     if options.network is not None:
         if not 1 <= options.network <= len(models):
             raise FormatError(f"{options.file}: has no network {options.network}; it holds {len(models)}")

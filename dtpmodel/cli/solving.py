@@ -13,6 +13,7 @@ from dtpmodel.cli.common import (
     read_model,
     read_models,
     tell,
+    working,
 )
 from dtpmodel.errors import FormatError, LimitError
 from dtpmodel.formats import format_to_write, render, write
@@ -53,7 +54,8 @@ def solve(options: argparse.Namespace) -> Exit:
         raise FormatError(f"{options.output}: the schedule would overwrite the model")
     status = Exit.ANSWERED
     for model in read_models(options, only_one=options.output is not None):
-        result = model.solve(options.solver, time_limit=options.time_limit)
+        with working("solving"):
+            result = model.solve(options.solver, time_limit=options.time_limit)
         if options.json:
             print(render(result, "json"), end="")
         else:
@@ -97,7 +99,9 @@ def _print_conflict(conflict: Conflict, most: int | None = None) -> None:
 def explain(options: argparse.Namespace) -> Exit:
     """Print the status, and then a minimal set of constraints that cannot all hold."""
     try:
-        conflict = read_model(options).explain(time_limit=options.time_limit)
+        model = read_model(options)
+        with working("explaining"):
+            conflict = model.explain(time_limit=options.time_limit)
     except LimitError as error:
         print(Status.UNKNOWN)
         tell(f"note: {error}")
@@ -118,6 +122,7 @@ def classify(options: argparse.Namespace) -> Exit:
 def warmup(options: argparse.Namespace) -> Exit:
     """Compile the native engines now, so that the first large model need not wait."""
     began = time.perf_counter()
-    compile_kernels()
+    with working("compiling"):
+        compile_kernels()
     print(f"ready in {time.perf_counter() - began:.1f} s")
     return Exit.ANSWERED

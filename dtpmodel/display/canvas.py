@@ -1,5 +1,7 @@
 """What all plots share."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 
 from dtpmodel.errors import optional_module
@@ -33,3 +35,17 @@ def add_legend(ax: Any, entries: dict[str, Any]) -> None:
         ax.legend(
             entries.values(), labels, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=9
         )
+
+
+def lanes_height(lanes: int) -> float:
+    """Inches that leave each lane room for its label."""
+    return 1 + max(lanes, 2) * (0.36 if lanes <= 20 else 0.16)
+
+
+def label_lanes(ax: Any, names: Sequence[str]) -> None:
+    """The first lane is on top. On axes that are too short for every label, only some are shown."""
+    inches = ax.get_position().height * ax.figure.get_figheight()
+    every = math.ceil(len(names) * 0.115 / inches) or 1
+    labels = [as_text(name, 28) for name in names[::every]]
+    ax.set_yticks(range(0, len(names), every), labels, fontsize=10 if len(names) <= 20 else 8)
+    ax.set_ylim(max(len(names), 1) - 0.3, -0.7)

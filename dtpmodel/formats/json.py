@@ -33,7 +33,7 @@ def recognises(head: str) -> bool:
 def read(source: Source) -> Iterator[Model]:
     try:
         document = json.loads(
-            source.text, parse_int=parse_number, parse_float=parse_number, parse_constant=parse_number,
+            source.text, parse_int=_json_number, parse_float=_json_number, parse_constant=parse_number,
             object_pairs_hook=_without_repeats,
         )  # fmt: skip
     except json.JSONDecodeError as error:
@@ -49,6 +49,12 @@ def read(source: Source) -> Iterator[Model]:
         raise
     except Error as error:
         source.fail(str(error), reader.place)
+
+
+def _json_number(text: str) -> Number | str:
+    """A very long number stays text until it is used, since Python refuses to print one in a message."""
+    number = parse_number(text)
+    return number if max(abs(number.numerator), number.denominator).bit_length() < 2000 else text
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Json:

@@ -133,7 +133,5 @@ def _compile(function: Callable[..., Any]) -> Any:
 
 @functools.cache
 def _digest(folder: Path) -> str:
-    sources = sorted(
-        {*folder.glob("*.py"), *Path(__file__).parent.glob("*.py"), *folder.glob("published/*.py")}
-    )
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from dtpmodel.analysis.crosschecks import attempt, disagree, shrink
+from dtpmodel.display.html import card
 from dtpmodel.errors import ModelError
 from dtpmodel.model.calendars import spell
 from dtpmodel.model.excerpts import excerpt
@@ -47,6 +48,10 @@ class CrossCheck:
         if self.counterexample is not None:
             return "disagreed"
         return "agreed" if self.agreed else "undecided"
+
+    def _repr_html_(self) -> str:
+        headings, *rows = self._table()
+        return card(self._summary(), "", headings, rows)
 
     def __repr__(self) -> str:
         remarks = {

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from dtpmodel.analysis.conflicts import minimal_conflict
 from dtpmodel.analysis.tightening import tighten
 from dtpmodel.checking.schedules import audit
+from dtpmodel.display.html import card
 from dtpmodel.errors import ModelError
 from dtpmodel.model import entries, queries
 from dtpmodel.model.bulk import in_units, range_rows
@@ -208,11 +209,10 @@ class Model:
 
     def explain(self, *, time_limit: float | None = None) -> Conflict:
         """A minimal conflict among the hard constraints; empty if there is a schedule."""
-        owners, shortfall = minimal_conflict(self._ledger.freeze(), Limits.starting_now(time_limit))
-        return Conflict(
-            tuple(Handle(self._ledger, owner) for owner in owners),
-            shortfall and from_units(self._ledger.calendar, shortfall, False),
-        )
+        ledger, problem = self._ledger, self._ledger.freeze()
+        owners, shortfall = minimal_conflict(problem, Limits.starting_now(time_limit))
+        handles = tuple(Handle(ledger, owner) for owner in owners)
+        return Conflict(handles, shortfall and from_units(ledger.calendar, shortfall, False), ledger, problem)
 
     def can(self, constraint: Constraint, *, time_limit: float | None = None) -> bool:
         """Whether some schedule meets `constraint`."""
@@ -274,7 +274,37 @@ class Model:
 
     __copy__ = copy
 
-    def __repr__(self) -> str:
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the network on `ax`, or on a new figure, and return the axes."""
+        from dtpmodel.model.pictures import plot_network
+
+        return plot_network(self._ledger, self._ledger.freeze(), (), ax)
+
+    def explore(self, handles: Iterable[Handle] | None = None) -> Any:
+        """A widget that switches and slides `handles`, by default the first 30, on a copy of the model."""
+        from dtpmodel.model.what_if import WhatIf
+
+        return WhatIf(self, handles).widget
+
+    def _size(self) -> str:
         ledger = self._ledger
-        counts = f"{len(ledger.events) - 1} events, {ledger.handle_count - len(ledger.removed)} constraints"
-        return f"<Model {f'{self.name!r}: ' if self.name else ''}{counts}, {self.time} time>"
+        constraints = ledger.handle_count - len(ledger.removed)
+        return f"{len(ledger.events) - 1:,} events, {constraints:,} constraints, {self.time} time"
+
+    def _repr_html_(self) -> str:
+        ledger = self._ledger
+        rows = (
+            [ledger.handle_name(owner), ledger.spell(owner)]
+            for owner in range(ledger.handle_count)
+            if owner not in ledger.removed
+        )
+        return card(
+            self.name or "model",
+            self._size(),
+            ["name", "constraint"],
+            rows,
+            ledger.handle_count - len(ledger.removed),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Model {f'{self.name!r}: ' if self.name else ''}{self._size()}>"

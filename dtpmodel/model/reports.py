@@ -1,13 +1,17 @@
 """What a model says about itself, in the user's names."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import Any
 
+from dtpmodel.display.html import MOST_ROWS, card
 from dtpmodel.model.calendars import spell
 from dtpmodel.model.handles import Handle
+from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.wording import tabulate
 from dtpmodel.problem.numbers import Number
+from dtpmodel.problem.problem import Problem
 
 _MEANINGS = {
     "stp": "simple temporal problem",
@@ -33,8 +37,15 @@ class Classification:
     tractable: bool
     because: tuple[Handle, ...]
 
+    def _meaning(self) -> str:
+        return f"{_MEANINGS[self.name]} ({'tractable' if self.tractable else 'NP-hard'})"
+
+    def _repr_html_(self) -> str:
+        rows = ([handle.name, handle._text()] for handle in self.because[:_MOST_SHOWN])
+        return card(self.name, self._meaning(), ["because of", ""], rows, len(self.because))
+
     def __repr__(self) -> str:
-        lines = [f"{self.name}: {_MEANINGS[self.name]} ({'tractable' if self.tractable else 'NP-hard'})"]
+        lines = [f"{self.name}: {self._meaning()}"]
         lines += [f"  because of {handle}" for handle in self.because[:_MOST_SHOWN]]
         if len(self.because) > _MOST_SHOWN:
             lines.append(f"  and {len(self.because) - _MOST_SHOWN} more")
@@ -47,6 +58,8 @@ class Conflict:
 
     _handles: tuple[Handle, ...]
     _shortfall: Number | timedelta | None
+    _ledger: Ledger = field(compare=False)
+    _problem: Problem = field(compare=False)
 
     def __iter__(self) -> Iterator[Handle]:
         return iter(self._handles)
@@ -56,6 +69,20 @@ class Conflict:
 
     def __getitem__(self, place: int) -> Handle:
         return self._handles[place]
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the network with this conflict highlighted, and return the axes."""
+        from dtpmodel.model.pictures import plot_network
+
+        return plot_network(self._ledger, self._problem, [handle._number for handle in self], ax)
+
+    def _repr_html_(self) -> str:
+        return card(
+            "inconsistent" if self else "consistent",
+            self._summary(),
+            ["name", "constraint"],
+            self._table(MOST_ROWS - 1),
+        )
 
     def _summary(self) -> str:
         if len(self) < 2:

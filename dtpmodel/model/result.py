@@ -7,7 +7,8 @@ from typing import Any, NamedTuple, NoReturn, overload
 
 from dtpmodel.checking.certificates import verify_certificate
 from dtpmodel.checking.schedules import verify_schedule
-from dtpmodel.errors import LimitError, ModelError, warn
+from dtpmodel.display.html import card
+from dtpmodel.errors import LimitError, ModelError, optional_module, warn
 from dtpmodel.model.calendars import from_units, spell
 from dtpmodel.model.constraints import Boolean
 from dtpmodel.model.expressions import Event, Expression, Process
@@ -126,12 +127,57 @@ class Result:
             verify_certificate(self._problem, self.certificate)
         return self._assignment is not None or self.certificate is not None
 
-    def __repr__(self) -> str:
+    def to_frame(self) -> Any:
+        """A pandas table by name, with the `start`, `end` and `duration` of each process and event."""
+        if self._assignment is None:
+            raise ModelError(f"there is no schedule to put in a table: the status is {self.status}")
+        ledger, records = self._ledger, {}
+        for start in (
+            event
+            for event in ledger.events[1 : self._problem.event_count]
+            if event.index - 1 not in ledger.processes
+        ):
+            end = ledger.events[start.index + (start.index in ledger.processes)]
+            name, kind = ledger.member(start.index, end.index).name, "event" if end is start else "process"
+            records[name] = (
+                kind,
+                self[start],
+                self[end],
+                self[end - start] if end is not start else from_units(ledger.calendar, 0, False),
+            )
+        frame = optional_module("pandas", "notebook").DataFrame(
+            records.values(), list(records), ["kind", "start", "end", "duration"]
+        )
+        return frame.rename_axis("name")
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the timeline on `ax`, or on a new figure, and return the axes."""
+        from dtpmodel.model.pictures import plot_timeline
+
+        return plot_timeline(self, ax)
+
+    def _repr_html_(self) -> str:
+        schedule = self.schedule or {}
+        rows = ([name, spell(value)] for name, value in schedule.items())
+        paid = (
+            [penalty.handle.name, str(penalty.on or ""), spell(penalty.cost)] for penalty in self.penalties
+        )
+        penalties = (
+            card("penalties", "", ["of", "hit by", "cost"], paid, len(self.penalties))
+            if self.penalties
+            else ""
+        )
+        return card(self.status, self._remark(), ["name", "value"], rows, len(schedule)) + penalties
+
+    def _remark(self) -> str:
         notes = [f"solver {self.solver}"]
         if self.objective is not None and self.bound is not None:
             notes.append(f"objective {spell(self.objective)}")
             notes.append("optimal" if self.optimal else f"bound {spell(self.bound)}")
-        lines = [f"{self.status} ({', '.join(notes)})" + (f": {self.reason}" if self.reason else "")]
+        return f"({', '.join(notes)})" + (f": {self.reason}" if self.reason else "")
+
+    def __repr__(self) -> str:
+        lines = [f"{self.status} {self._remark()}"]
         entries = list((self.schedule or {}).items())
         width = max((len(name) for name, _ in entries[:_MOST_SHOWN]), default=0)
         for name, value in entries[:_MOST_SHOWN]:

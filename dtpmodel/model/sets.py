@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from dtpmodel.display.html import card
 from dtpmodel.errors import ModelError
 from dtpmodel.model.calendars import Calendar, from_units, to_units
 from dtpmodel.model.expressions import Expression
@@ -55,6 +56,10 @@ class TimeSet:
 
     def __iter__(self) -> Iterator[Interval]:
         return map(self.__getitem__, range(len(self)))
+
+    def _repr_html_(self) -> str:
+        rows = ([repr(interval)] for interval in self)
+        return card("feasible set", "" if self else "empty", ["intervals"], rows, len(self))
 
     def __repr__(self) -> str:
         return abridge(list(map(repr, self)), " or ") or "empty"

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
-from dtpmodel.errors import UnsupportedError
 from dtpmodel.kernels.runtime import runtime_for
 from dtpmodel.native.engine import Engine
 from dtpmodel.native.hyper_engine import HyperEngine
@@ -30,12 +30,14 @@ def solve(
     limits: Limits,
     *,
     compiled: bool | None = None,
+    proof: bool = False,
+    theory: Literal["dense", "sparse"] | None = None,
 ) -> Answer:
     problem = scale.problem
     if not shape.tractable:
-        raise UnsupportedError(
-            f'solver "native" cannot take this: {shape.blame(problem)}. Use solver="auto".'
-        )
+        from dtpmodel.native.search.solver import search  # tractable models need not wait for this import
+
+        return search(scale, limits, compiled, proof, theory)
     task = _task(shape, scale, limits, compiled)
     found = (
         _optimize_soft(task, scale, last_flow or LastFlow()) if problem.is_soft else _solve_hard(shape, task)

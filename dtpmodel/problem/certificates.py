@@ -1,15 +1,16 @@
 """Evidence that a problem has no schedule.
 
-A certificate names clauses and events but holds no times. The checker works those out again from
+A certificate of a tractable class names clauses and events but holds no times. The checker works those out again from
 the user's own numbers, so it need not trust a solver's scaling.
 """
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
-from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.numbers import Array, Number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,4 +62,22 @@ class FailedBranches:
         return f"<both branches of a type-3 constraint fail, in {len(self.clauses) - 1} steps>"
 
 
-Certificate: TypeAlias = NegativeCycle | ForcedBounds | FailedBranches
+@dataclass(frozen=True, eq=False, repr=False)
+class Proof:
+    """Clauses that follow one from another, until unit propagation alone finds a conflict.
+
+    Variable v has the literals 2v and 2v + 1. Variable 0 is true, and the problem's Booleans and
+    gates come next. `atoms[v] = (x, y, low, strict)` says `x - y >= low`, or `>` if strict, and
+    `pairs[v]` are two literals that v implies. A step is `(is_lemma, literals)`. A lemma's literals
+    cannot all be false, for that would be a negative cycle. Any other step follows by unit propagation.
+    """
+
+    atoms: Mapping[int, tuple[int, int, Number, bool]]
+    pairs: Mapping[int, tuple[int, int]]
+    steps: Sequence[tuple[bool, Sequence[int]]]
+
+    def __repr__(self) -> str:
+        return f"<proof of {len(self.steps)} steps>"
+
+
+Certificate: TypeAlias = NegativeCycle | ForcedBounds | FailedBranches | Proof

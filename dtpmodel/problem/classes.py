@@ -41,13 +41,6 @@ class Shape:
     def tractable(self) -> bool:
         return self.name in TRACTABLE
 
-    def blame(self, problem: Problem) -> str:
-        culprits = "".join(
-            f", because of {problem.labels.describe(owner)}"
-            for owner in problem.owners(self.because)[:1].tolist()
-        )
-        return f"the model is of class {self.name}{culprits}"
-
 
 def classify(problem: Problem) -> Shape:
     shape = _classify_around(problem, 0)
@@ -107,7 +100,7 @@ def _classify_around(problem: Problem, reference: int) -> Shape:
                 return shape(name, clauses)
         return shape("stp", first[:0])
 
-    heads, tails = _hyperarc_sides(problem, options, reference)
+    heads, tails = hyperarc_sides(problem, options, reference)
     general = options[~(heads | tails | type_3)]
     if len(loose_windows) or len(general):
         binary = np.isin(rows.owner[first[options]], list(problem.relations)).all() and not (
@@ -123,7 +116,7 @@ def _classify_around(problem: Problem, reference: int) -> Shape:
     return shape("hytn", options[~type_3 | ~fitting])
 
 
-def _hyperarc_sides(problem: Problem, clauses: Array, reference: int) -> tuple[Array, Array]:
+def hyperarc_sides(problem: Problem, clauses: Array, reference: int) -> tuple[Array, Array]:
     """Which clauses are multi-head hyperarcs, and which multi-tail.
 
     Each row must read `later >= earlier + c`. If all the rows push the same event later, or the

@@ -1,7 +1,7 @@
 """Any problem lowered to clauses over whole numbers: all that a general solver needs to know."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from typing import TypeAlias
@@ -12,7 +12,7 @@ from dtpmodel.problem.answers import Answer
 from dtpmodel.problem.costs import CostScale
 from dtpmodel.problem.grid import Grid
 from dtpmodel.problem.limits import Limits
-from dtpmodel.problem.numbers import Number
+from dtpmodel.problem.numbers import Array, Number
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.rows import BOOLEAN, GATE, NOT_BOOLEAN, OPTION, PERMANENT, PIECE, REGION, SLOT, SOFT
 
@@ -22,6 +22,12 @@ Range: TypeAlias = tuple[int, int, int | None, int | None]
 # `(literals, ranges)` holds when one of its literals or ranges does. Literal `b` says that Boolean
 # `b` is true and `-b` that it is false; Booleans are numbered from 1.
 Clause: TypeAlias = tuple[Sequence[int], Sequence[Range]]
+
+
+def holds(bounds: Range, times: Sequence[int] | Mapping[int, int] | Array) -> bool:
+    x, y, low, high = bounds
+    gap = times[x] - times[y]
+    return bool((low is None or low <= gap) and (high is None or gap <= high))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

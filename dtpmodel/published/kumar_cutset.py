@@ -11,8 +11,7 @@ from dataclasses import replace
 from itertools import chain, zip_longest
 
 from dtpmodel.problem.answers import Answer
-from dtpmodel.problem.clauses import Range, lower
-from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.clauses import Range, holds, lower
 from dtpmodel.problem.rows import OPTION, REGION, SLOT
 from dtpmodel.published.comin_rizzi import solve_restricted
 from dtpmodel.published.jobs import Job
@@ -38,7 +37,7 @@ def solve(job: Job) -> Answer:
         rdtp, rest = _split(empty, clauses, fixed)
         if (times := solve_restricted(rdtp, job.counters)) is None:
             continue
-        if all(any(_holds(bounds, times) for bounds in clause) for clause in rest):
+        if all(any(holds(bounds, times) for bounds in clause) for clause in rest):
             return job.answer(times)
         uses = Counter(event for clause in rest for x, y, _, _ in clause for event in (x, y) if event)
         event = uses.most_common(1)[0][0]
@@ -52,11 +51,6 @@ def solve(job: Job) -> Answer:
     return job.answer(None)
 
 
-def _holds(bounds: Range, times: Array | dict[int, int]) -> bool:
-    x, y, low, high = bounds
-    return (low is None or low <= times[x] - times[y]) and (high is None or times[x] - times[y] <= high)
-
-
 def _split(
     empty: Restricted, clauses: Sequence[Sequence[Range]], fixed: dict[int, int]
 ) -> tuple[Restricted, list[list[Range]]]:
@@ -65,7 +59,7 @@ def _split(
     disjunctions, rest = [], []
     for clause in clauses:
         settled = [bounds for bounds in clause if bounds[0] in fixed and bounds[1] in fixed]
-        if any(_holds(bounds, fixed) for bounds in settled):
+        if any(holds(bounds, fixed) for bounds in settled):
             continue
         left = _merged([_substituted(bounds, fixed) for bounds in clause if bounds not in settled])
         if len(left) < 2:

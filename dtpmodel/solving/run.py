@@ -21,7 +21,7 @@ from dtpmodel.errors import (
 from dtpmodel.native import solver as native
 from dtpmodel.native.soft_engine import LastFlow
 from dtpmodel.problem.answers import Answer, Assignment, Encoding, Refutation, Status
-from dtpmodel.problem.certificates import Certificate
+from dtpmodel.problem.certificates import Certificate, Proof
 from dtpmodel.problem.classes import Shape, classify
 from dtpmodel.problem.clauses import lower
 from dtpmodel.problem.costs import CostScale, cost_scale
@@ -68,7 +68,7 @@ def solve(
 
     try:
         limits.check()
-        scale = cost_scale(problem, to_grid(problem, compact=solver != "native"))
+        scale = cost_scale(problem, to_grid(problem, compact=solver != "native" or not shape.tractable))
         is_ours = solver == "native" or solver in published.MODULES
         answer = function(scale if is_ours else lower(problem, scale.grid, scale, limits), limits, **options)
     except LimitError as error:
@@ -127,7 +127,8 @@ def checked(scale: CostScale, solver: str, answer: Answer) -> Outcome:
     outcome = Outcome(Status(answer.status), solver, answer.reason, answer.stats)
     try:
         if isinstance(answer, Refutation):
-            verify_certificate(problem, answer.certificate)
+            if not isinstance(answer.certificate, Proof):  # a proof can take far longer to check than to find
+                verify_certificate(problem, answer.certificate)
             return replace(outcome, certificate=answer.certificate)
         if outcome.status is not Status.CONSISTENT:
             return outcome

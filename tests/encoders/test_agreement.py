@@ -13,8 +13,15 @@ from tests.strategies import specs, tiny_specs
 
 every_solver = pytest.mark.parametrize(
     ("solver", "options"),
-    [("z3", {}), ("cpsat", {}), ("pysat", {"encoding": "lazy"}), ("pysat", {"encoding": "eager"})],
-    ids=["z3", "cpsat", "lazy", "eager"],
+    [
+        ("z3", {}),
+        ("cpsat", {}),
+        ("pysat", {"encoding": "lazy"}),
+        ("pysat", {"encoding": "eager"}),
+        ("native", {"theory": "dense"}),
+        ("native", {"theory": "sparse"}),
+    ],
+    ids=["z3", "cpsat", "lazy", "eager", "dense", "sparse"],
 )
 fewer = settings(max_examples=settings().max_examples // 2)
 

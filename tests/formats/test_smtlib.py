@@ -29,13 +29,18 @@ def test_public_file_gets_its_answers(path, answers):
 @pytest.mark.parametrize(
     "formula",
     [
-        "(xor p q (< x y))", "(=> p q (= x y z))", "(= p q (> x 1.5))", "(distinct x y (+ z 1))", "
-        ""
-        ""(distinct p q)",
-        "(ite p (<= (- x y) 3) (not (= (- x y) (/ (- 1) 3))))", "(<= (- (+ x x x) (+ y y y)) 1)",
-        "(< (ite p x (+ z 2)) (ite q y 4))", "(>= (* 2 (- y)) (- 1 (* x 2)))", "(< 0 (- x y) 1)",
-        "(let ((x y) (y x)) (and (<= (- x y) 1) (let ((x z)) (< x y)) (> x 0)))", "(or (> |x| 0) (! "
-        "q :named n) false)",
+        "(xor p q (< x y))",
+        "(=> p q (= x y z))",
+        "(= p q (> x 1.5))",
+        "(distinct x y (+ z 1))",
+        "(distinct p q)",
+        "(ite p (<= (- x y) 3) (not (= (- x y) (/ (- 1) 3))))",
+        "(<= (- (+ x x x) (+ y y y)) 1)",
+        "(< (ite p x (+ z 2)) (ite q y 4))",
+        "(>= (* 2 (- y)) (- 1 (* x 2)))",
+        "(< 0 (- x y) 1)",
+        "(let ((x y) (y x)) (and (<= (- x y) 1) (let ((x z)) (< x y)) (> x 0)))",
+        "(or (> |x| 0) (! q :named n) false)",
     ],
 )
 def test_formula_means_what_z3_takes_it_for(tmp_path, formula):

@@ -1,0 +1,114 @@
+"""The native clause-learning solver against Z3 and Yices, on one core.
+
+Our time is that of `solve`, with its check, on a built model and with the kernels loaded. A peer's
+time is that of its own program on SMT-LIB text, less what that program takes to start.
+"""
+
+import tempfile
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import dtpmodel as dm
+from benchmarks import models, peers, workloads
+from benchmarks.measuring import duration, public_files, report, save_figure, timed, warm
+
+RIVALS = {
+    "Z3": ("z3", "-in"),
+    "Z3 sparse": ("z3", "-in", "auto_config=false", "smt.arith.solver=1"),
+    "Z3 dense": ("z3", "-in", "auto_config=false", "smt.arith.solver=3"),
+    "Yices": ("yices-smt2", "--incremental"),
+}
+_WORDS = {"consistent": "sat", "inconsistent": "unsat"}
+
+
+class Case(NamedTuple):
+    name: str
+    models: Sequence[dm.Model]
+    text: str
+    expected: str | None = None
+
+
+def _ours(solver: str, case: Case, limit: float) -> tuple[float, list[str]]:
+    seconds, results = timed(lambda: [model.solve(solver, time_limit=limit, workers=1) for model in case.models])
+    return seconds, [_WORDS.get(result.status, "unknown") for result in results]
+
+
+def _rival(name: str) -> Callable[[Case, float], tuple[float, list[str]]]:
+    program, *options = RIVALS[name]
+    start = warm(partial(peers.run_smt, program, "(set-logic QF_IDL)(check-sat)", 5, *options))[0]
+
+    def run(case: Case, limit: float) -> tuple[float, list[str]]:
+        # Yices is faster when it need not be ready for a second question.
+        chosen = [option for option in options if option != "--incremental" or len(case.models) > 1]
+        seconds, output = timed(partial(peers.run_smt, program, case.text, limit, *chosen))
+        answers = [line for line in (output or "").splitlines() if line in ("sat", "unsat", "unknown")]
+        return max(seconds - start, 0.001), answers or ["unknown"]
+
+    return run
+
+
+def _times(cases: Sequence[Case], solver: str, rivals: Sequence[str], limit: float) -> dict[str, list[float | None]]:
+    """By solver, the seconds for each case, or None if it was not solved."""
+    dm.generate.dtp(20).solve("native", compiled=True)
+    runners = {"dtpmodel": partial(_ours, solver), **{name: _rival(name) for name in rivals}}
+    times: dict[str, list[float | None]] = {name: [] for name in runners}
+    for case in cases:
+        verdicts = {case.expected} - {None, "unknown"}
+        for name, run in runners.items():
+            seconds, answers = run(case, limit)
+            is_solved = "unknown" not in answers and seconds <= limit
+            times[name].append(seconds if is_solved else None)
+            if is_solved:
+                verdicts.add(",".join(answers))
+        if len(verdicts) > 1:
+            raise AssertionError(f"the answers differ on {case.name}")
+        last = {name: column[-1] for name, column in times.items()}
+        if any(seconds is None or seconds > limit / 10 for seconds in last.values()):
+            print(f"  {case.name}:", {name: seconds and duration(seconds) for name, seconds in last.items()}, flush=True)
+    return times
+
+
+def _compare(what: str, times: Mapping[str, Sequence[float | None]], limit: float, least: Mapping[str, float]) -> None:
+    totals = {name: sum(limit if seconds is None else seconds for seconds in column) for name, column in times.items()}
+    for family, target in least.items():
+        theirs, name = min((total, name) for name, total in totals.items() if name.startswith(family))
+        detail = f"{duration(totals['dtpmodel'])}; {name} {duration(theirs)}"
+        report(f"{what}: times faster than {family}", theirs / totals["dtpmodel"], detail, least=target)
+
+
+def transition(seed: int, limit: float = 30.0) -> None:
+    """Native search on dtp 50, 24 seeds."""
+    instances = {f"seed {each}": workloads.make("dtp", 50, each) for each in range(24 * seed, 24 * seed + 24)}
+    cases = [Case(name, [models.build(instance)], instance.smtlib()) for name, instance in instances.items()]
+    _compare("dtp 50", _times(cases, "native", list(RIVALS), limit), limit, {"Z3": 1.5, "Yices": 0.7})
+
+
+def _public_case(path: Path, expected: str) -> Case:
+    with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
+        networks, script = dm.read_all(path), path
+        if path.suffix != ".smt2":
+            dm.write(networks[0], script := Path(folder, "network.smt2"))
+        return Case(path.name, networks, script.read_text(), _WORDS.get(expected, expected))
+
+
+def competition(seed: int, limit: float = 10.0) -> None:
+    """`auto` on the public DTP and SMT-LIB files, at 10 s a file."""
+    from matplotlib.figure import Figure
+
+    files = [entry for folder in ("smtlib", "dtp") for entry in public_files(folder) if entry[1] != "refuse"]
+    if not files:
+        return
+    times = _times([_public_case(*entry) for entry in files], "auto", ["Z3", "Yices"], limit)
+    shops = [place for place, (path, _) in enumerate(files) if path.parent.name == "scheduling"]
+    of_shops = {name: [column[place] for place in shops] for name, column in times.items()}
+    _compare("QF_RDL/scheduling", of_shops, limit, {"Z3": 4, "Yices": 1})
+    solved = {name: len(column) - column.count(None) for name, column in times.items()}
+    lead = solved["dtpmodel"] - max(solved["Z3"], solved["Yices"])
+    report(f"{len(files)} files: more solved than either", lead, str(solved), least=0)
+    save_figure("cactus", dm.plots.cactus(times, ax=Figure(figsize=(6, 3.6), layout="constrained").subplots()).figure)
+
+
+SUITES = [transition, competition]

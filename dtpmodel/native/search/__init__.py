@@ -1,0 +1,1 @@
+"""Clause learning over difference constraints: the native solver for NP-hard models."""

@@ -1,0 +1,107 @@
+"""Difference reasoning for few events: all shortest paths, kept up to date, with an undo log.
+
+Every atom that the paths settle is propagated, and only atoms on changed cells are looked at. A
+cell's log entries are its history, so a propagation can be explained long after, from the paths as
+they were then.
+"""
+
+from typing import NamedTuple
+
+from dtpmodel.kernels.runtime import NONE, Vector, kernel
+from dtpmodel.native.search.state import BY_THEORY, LOG_END, WORK, Atoms, State, assign, extend_clause
+
+# An entry of the log.
+_CELL = 0
+_OLD_DISTANCE = 1
+_OLDER_ENTRY = 2
+_LITERAL = 3
+ENTRY = 4
+
+
+class Dense(NamedTuple):
+    """Cell `tail * events + head` has the literals `on_cell[first[cell]:...]`, the loosest first."""
+
+    events: int
+    infinity: int
+    distance: Vector
+    newest: Vector  # by cell, its last entry in the log
+    loosest: Vector  # by cell, the greatest weight among its literals
+    first: Vector
+    on_cell: Vector
+    log: Vector
+    implied_at: Vector  # by variable, the entry that settled it
+    targets: Vector
+    stack: Vector
+
+
+@kernel
+def add_arc(dense: Dense, atoms: Atoms, state: State, literal: int) -> bool:
+    """False if the arc closes a negative cycle; then nothing has changed."""
+    size, distance = dense.events, dense.distance
+    tail, head, weight = atoms.tail[literal], atoms.head[literal], atoms.weight[literal]
+    if distance[tail * size + head] <= weight:
+        return True
+    if distance[head * size + tail] + weight < 0:
+        dense.implied_at[literal >> 1] = dense.newest[head * size + tail]
+        return False
+
+    count = 0
+    for target in range(size):
+        onward = distance[head * size + target]
+        dense.targets[count] = target
+        count += (onward < dense.infinity) & (weight + onward < distance[tail * size + target])
+    for source in range(size):
+        row, before = source * size, distance[source * size + tail]
+        if before < dense.infinity and before + weight < distance[row + head]:
+            state.cells[WORK] += count
+            for place in range(count):
+                length = before + weight + distance[head * size + dense.targets[place]]
+                if length < distance[row + dense.targets[place]]:
+                    _shorten(dense, atoms, state, row + dense.targets[place], length, literal)
+    return True
+
+
+@kernel
+def _shorten(dense: Dense, atoms: Atoms, state: State, cell: int, length: int, literal: int) -> None:
+    log, entry = dense.log, state.cells[LOG_END]
+    log[entry + _CELL], log[entry + _OLD_DISTANCE] = cell, dense.distance[cell]
+    log[entry + _OLDER_ENTRY], log[entry + _LITERAL] = dense.newest[cell], literal
+    state.cells[LOG_END] = entry + ENTRY
+    dense.distance[cell], dense.newest[cell] = length, entry
+    if length <= dense.loosest[cell]:
+        place = dense.first[cell]
+        while place < dense.first[cell + 1] and length <= atoms.weight[dense.on_cell[place]]:
+            if state.value[dense.on_cell[place]] == 0:
+                dense.implied_at[dense.on_cell[place] >> 1] = entry
+                assign(state, dense.on_cell[place], BY_THEORY)
+            place += 1
+
+
+@kernel
+def undo(dense: Dense, state: State, mark: int) -> None:
+    log, entry = dense.log, state.cells[LOG_END]
+    while entry > mark:
+        entry -= ENTRY
+        cell = log[entry + _CELL]
+        dense.distance[cell], dense.newest[cell] = log[entry + _OLD_DISTANCE], log[entry + _OLDER_ENTRY]
+
+
+@kernel
+def explain(dense: Dense, atoms: Atoms, state: State, variable: int, clause: int) -> None:
+    """Add the negated literals of the path that settled `variable`. An entry's path is its own
+    arc, with the paths that led to and from that arc when it was made."""
+    log, size = dense.log, dense.events
+    dense.stack[0], depth = dense.implied_at[variable], 1
+    while depth > 0:
+        depth -= 1
+        entry = dense.stack[depth]
+        literal, source = log[entry + _LITERAL], log[entry + _CELL] // size
+        extend_clause(state, clause, literal ^ 1)
+        target = log[entry + _CELL] - source * size
+        for cell in (source * size + atoms.tail[literal], atoms.head[literal] * size + target):
+            older = dense.newest[cell]
+            while older > entry:
+                older = log[older + _OLDER_ENTRY]
+            if older != NONE:
+                dense.stack[depth] = older
+                depth += 1

@@ -1,0 +1,72 @@
+"""Lowered clauses as CNF over atoms. An atom and its opposite are one variable."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from dtpmodel.problem.clauses import Clause, Range
+
+
+class Formula:
+    """`atoms` maps `(tail, head, weight)`, with tail below head, to the variable whose positive literal says so.
+
+    `pairs` maps two literals to a variable that implies both. Variable 0 is true.
+    """
+
+    def __init__(self, booleans: int) -> None:
+        self.variables = booleans + 1
+        self.atoms: dict[tuple[int, int, int], int] = {}
+        self.pairs: dict[tuple[int, int], int] = {}
+        self.units = [0]
+        self.clauses: list[Sequence[int]] = []
+        self.needed: set[int] = set()
+
+    def new_variable(self) -> int:
+        self.variables += 1
+        return self.variables - 1
+
+    def add(self, clause: Clause) -> None:
+        booleans, ranges = clause
+        literals = [literal_of(boolean) for boolean in booleans]
+        sides = [self._sides(bounds) for bounds in ranges]
+        if len(sides) == 1:
+            for side in sides[0]:
+                self._add([*literals, side])
+        else:
+            self._add([*literals, *(both[0] if len(both) == 1 else self._pair(both) for both in sides)])
+
+    def _add(self, literals: list[int]) -> None:
+        distinct = dict.fromkeys(literals)
+        self.needed.update(distinct)
+        if len(distinct) < 2:
+            self.units.append(literals[0] if literals else 1)
+        elif len({literal >> 1 for literal in distinct}) == len(distinct):
+            self.clauses.append(tuple(distinct))
+
+    def _sides(self, bounds: Range) -> list[int]:
+        x, y, low, high = bounds
+        upper = [] if high is None else [self._atom(y, x, high)]
+        return upper if low is None else [self._atom(x, y, -low), *upper]
+
+    def _atom(self, tail: int, head: int, weight: int) -> int:
+        key, is_negated = ((tail, head, weight), 0) if tail < head else ((head, tail, -weight - 1), 1)
+        if key not in self.atoms:
+            self.atoms[key] = self.new_variable()
+        return 2 * self.atoms[key] + is_negated
+
+    def _pair(self, both: list[int]) -> int:
+        key = both[0], both[1]
+        if key not in self.pairs:
+            self.pairs[key] = self.new_variable()
+            for side in both:
+                self._add([2 * self.pairs[key] + 1, side])
+        return 2 * self.pairs[key]
+
+    def orderings(self) -> Iterator[tuple[int, int]]:
+        """Lemmas that each atom implies the next looser one on the same difference."""
+        for tight, loose in pairwise(sorted(self.atoms)):
+            if tight[:2] == loose[:2]:
+                yield 2 * self.atoms[tight] + 1, 2 * self.atoms[loose]
+
+
+def literal_of(boolean: int) -> int:
+    return 2 * boolean if boolean > 0 else 1 - 2 * boolean

@@ -1,0 +1,312 @@
+"""The clause-learning solver as a session: it takes more clauses and assumptions, and keeps what it learns.
+
+Kernels cannot allocate. So whenever something must grow, or learnt clauses must go, the search is
+taken back to level 0 and its arrays are laid out afresh.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from dtpmodel.errors import LimitError, SolverError
+from dtpmodel.kernels.grouping import group_by
+from dtpmodel.kernels.heap import new_heap
+from dtpmodel.kernels.paths import graph_of, least_times
+from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime, Vector
+from dtpmodel.native.search import core, state
+from dtpmodel.native.search.core import ARENA_IS_FULL, LOG_IS_FULL, Steering
+from dtpmodel.native.search.formula import Formula, literal_of
+from dtpmodel.native.search.learning import Learning
+from dtpmodel.native.search.state import ARENA_END, ASSIGNED, HEADER, PROOF_END, Atoms, State, assign
+from dtpmodel.native.search.theory import LEMMA, Theory, new_dense, new_sparse
+from dtpmodel.problem.answers import Answer, Status
+from dtpmodel.problem.clauses import Clause, Clauses
+from dtpmodel.problem.numbers import Array
+from dtpmodel.problem.sessions import Core
+
+_RESTART_UNIT = int(os.environ.get("RU", 100))
+_DECAY = int(os.environ.get("DE", 20))
+_FIRST_MOST_LEARNT = int(os.environ.get("ML", 2000))
+_MOST_LEARNT = 100_000
+_MOST_DENSE_EVENTS = int(os.environ.get("DN", 80))
+_PROOF_BUFFER = 2**22
+
+
+class SearchSession:
+    def __init__(
+        self,
+        clauses: Clauses,
+        runtime: Runtime,
+        infinity: int,
+        *,
+        keeps_proof: bool = False,
+        dense: bool | None = None,
+    ) -> None:
+        self.clauses, self.runtime, self.infinity = clauses, runtime, infinity
+        self.formula = Formula(clauses.booleans)
+        for number, clause in enumerate(clauses):
+            if number % 4096 == 0:
+                runtime.limits.check()
+            self.formula.add(clause)
+        self.is_dense = clauses.events <= _MOST_DENSE_EVENTS if dense is None else dense
+        self.proof: list[Array] | None = [] if keeps_proof else None
+        self.cells = runtime.new_numbers(state.CELLS)
+        self.cells[state.BUMP], self.cells[state.MOST_PAID] = 2**20, sum(weight for _, weight in clauses.soft)
+        self.cells[PROOF_END] = 0 if keeps_proof else NONE
+        self._most_learnt = _FIRST_MOST_LEARNT
+        self._best_phases = np.zeros(0, int)
+        self._times = runtime.array(runtime.new_numbers(clauses.events))
+        self._is_laid_out, self._is_current, self._is_refuted = False, False, False
+
+    @property
+    def stats(self) -> dict[str, object]:
+        counts = {"conflicts": state.CONFLICTS, "decisions": state.DECISIONS, "restarts": state.RESTARTS}
+        theory = "dense" if self.is_dense else "sparse"
+        return {
+            "compiled": self.runtime.compiled,
+            "theory": theory,
+            **{name: int(self.cells[cell]) for name, cell in counts.items()},
+        }
+
+    def new_boolean(self) -> int:
+        self._is_current = False
+        return self.formula.new_variable()
+
+    def add(self, clause: Clause) -> None:
+        self._is_current = False
+        self.formula.add(clause)
+
+    def check(self, assumptions: Sequence[int]) -> Answer:
+        runtime = self.runtime
+        self._assumptions = runtime.indices(
+            np.array([literal_of(boolean) for boolean in dict.fromkeys(assumptions)], int)
+        )
+        if self._is_current:
+            self._to_level_zero()
+        else:
+            self._lay_out()
+        outcome = NONE
+        while outcome not in (DONE, FAILED) and not self._is_refuted:
+            steering = self.steering._replace(assumptions=self._assumptions)
+            outcome = runtime.ready(core.search)(
+                self.theory, self.state, self.learning, steering, 4 * runtime.budget
+            )
+            self._drain_proof()
+            if outcome == LOG_IS_FULL:
+                self._grow_log()
+            elif outcome == ARENA_IS_FULL:
+                self._forget()
+        if outcome == DONE:
+            return self._schedule()
+        failed = set() if self._is_refuted else set(self.learning.learnt[: self.cells[state.CORE_SIZE]])
+        self._is_refuted = not failed
+        return Core(literals=[boolean for boolean in assumptions if literal_of(boolean) in failed])
+
+    def least_penalties(self) -> Answer:
+        """Ask for ever cheaper schedules. The cap only falls, so all that was learnt stays true."""
+        best = self.check(())
+        while best.status is Status.CONSISTENT and (cost := self.clauses.penalties(best)) > 0:
+            self.cells[state.MOST_PAID], self._is_current = cost - 1, False
+            try:
+                answer = self.check(())
+            except LimitError as error:
+                return replace(best, reason=str(error))
+            if answer.status is not Status.CONSISTENT:
+                return replace(best, bound=cost)
+            best = answer
+        return replace(best, bound=0)
+
+    def _to_level_zero(self) -> None:
+        self.runtime.ready(core.backtrack)(self.theory, self.state, self.learning, self.steering, 0)
+
+    def _lay_out(self) -> None:
+        """Start again from the formula as it now is, with the old facts, activities, phases and learnt clauses."""
+        runtime, formula, cells = self.runtime, self.formula, self.cells
+        variables, indices = formula.variables, runtime.new_indices
+        facts, activity, phase = list(formula.units), np.zeros(variables, np.int64), np.ones(variables, int)
+        phase[[boolean for boolean, _ in self.clauses.soft]] = 0
+        old = self.state if self._is_laid_out else None
+        if old is not None:
+            self._to_level_zero()
+            facts.extend(old.trail[: cells[ASSIGNED]])
+            known = len(self.learning.activity)
+            activity[:known], phase[:known] = self.learning.activity, self.steering.phase
+        for cell in (ASSIGNED, state.PROPAGATED, state.APPLIED, state.LOG_END, state.PAID):
+            cells[cell] = 0
+
+        self.theory = self._new_theory()
+        first_use, uses = self._write_given_clauses()
+        levels = 2 * variables + 1  # an assumption that holds already takes a level too
+        stacks = indices(variables), indices(variables), indices(variables), indices(levels), indices(levels)
+        self.state = State(
+            indices(2 * variables), *stacks, indices(0) if old is None else old.arena, indices(0), cells
+        )
+        self.learning = self._new_learning(activity, levels)
+        target = np.append(self._best_phases, phase[len(self._best_phases) :])[
+            : variables * bool(len(self._best_phases))
+        ]
+        self.steering = Steering(
+            indices(0),
+            runtime.indices(phase),
+            runtime.indices(target),
+            first_use,
+            uses,
+            indices(2 * variables + 2),
+            indices(1),
+            _RESTART_UNIT,
+            self._most_learnt,
+        )
+        self._collect(least_merit=-(2**62))
+        for literal in map(int, facts):
+            self._is_refuted |= self.state.value[literal] < 0
+            if self.state.value[literal] == 0:
+                assign(self.state, literal, NONE)
+        self._is_laid_out = self._is_current = True
+
+    def _new_theory(self) -> Theory:
+        runtime, formula, events = self.runtime, self.formula, self.clauses.events
+        literals, positive = 2 * formula.variables, 2 * np.array(list(formula.atoms.values()), int)
+        tails, heads, weights = np.array(list(formula.atoms), object).reshape(-1, 3).T
+        tail, head, weight = np.full(literals, NONE), np.full(literals, NONE), np.zeros(literals, object)
+        tail[positive], head[positive], weight[positive] = tails, heads, weights
+        tail[positive + 1], head[positive + 1], weight[positive + 1] = heads, tails, -weights - 1
+        is_needed, cost = np.zeros(literals, int), np.zeros(literals, object)
+        is_needed[list(formula.needed)] = 1
+        for boolean, penalty in self.clauses.soft:
+            cost[literal_of(-boolean)] += penalty
+        atoms = Atoms(
+            runtime.indices(tail),
+            runtime.indices(head),
+            runtime.numbers(weight),
+            runtime.indices(is_needed),
+            runtime.numbers(cost),
+        )
+        # Bounds say the most when they are taken from the event that simple constraints tie the most to.
+        tied = np.append(tail[formula.units], head[formula.units])
+        reference = int(np.bincount(tied[tied != NONE], minlength=1).argmax())
+        dense = new_dense(runtime, atoms, events * self.is_dense, self.infinity)
+        sparse = new_sparse(
+            runtime, atoms, self._times[: events * (not self.is_dense)], reference, self.infinity
+        )
+        return Theory(
+            self.is_dense, atoms, dense, sparse, runtime.new_indices(_PROOF_BUFFER * (self.proof is not None))
+        )
+
+    def _write_given_clauses(self) -> tuple[Vector, Vector]:
+        """Set `_given`, the start of every arena. Returns the clauses of each variable."""
+        formula = self.formula
+        lemmas = [] if self.is_dense else list(formula.orderings())
+        if self.proof is not None:
+            self.proof.append(np.array([(LEMMA, 2, *lemma) for lemma in lemmas], np.int32).ravel())
+        sizes = np.array([*map(len, formula.clauses), *map(len, lemmas)], int)
+        starts = np.cumsum(sizes + HEADER) - sizes - HEADER
+        literals = np.fromiter(chain.from_iterable([*formula.clauses, *lemmas]), int, sizes.sum())
+        clause_of = np.repeat(np.arange(len(sizes)), sizes)
+        self._given = np.zeros(len(literals) + HEADER * len(sizes), int)
+        self._given[starts + state.SIZE], self._given[np.arange(len(literals)) + HEADER * (clause_of + 1)] = (
+            sizes,
+            literals,
+        )
+        own = clause_of < len(formula.clauses)
+        first_use, order = group_by(self.runtime, literals[own] >> 1, formula.variables)
+        return first_use, self.runtime.indices(starts[clause_of[own]][order])
+
+    def _new_learning(self, activity: Array, levels: int) -> Learning:
+        runtime, variables, indices = self.runtime, len(activity), self.runtime.new_indices
+        order, ranked = new_heap(runtime, variables), np.argsort(-activity, kind="stable")
+        order.items[:], order.place[:] = runtime.indices(ranked), runtime.indices(np.argsort(ranked))
+        order.keys[:], order.size[0] = runtime.numbers(-activity[ranked]), variables
+        lists = indices(variables), indices(variables + 2), indices(variables + 1), indices(3 * variables + 3)
+        longest = HEADER + variables + 2 * self.clauses.events + 1
+        return Learning(
+            runtime.numbers(activity), order, *lists, runtime.new_numbers(levels), _DECAY, longest
+        )
+
+    def _collect(self, least_merit: int) -> None:
+        """At level 0, move to a new arena with room to spare, leaving some learnt clauses behind."""
+        runtime, given, cells = self.runtime, self._given, self.cells
+        arena = runtime.new_indices(len(given) + 2 * int(cells[ARENA_END]) + 16 * self.learning.longest_lemma)
+        arena[: len(given)] = runtime.indices(given)
+        runtime.ready(core.copy_clauses)(self.state, arena, len(given), least_merit)
+        self.state = self.state._replace(
+            arena=arena, watchers=runtime.new_indices(2 * self.formula.variables, NONE)
+        )
+        runtime.ready(core.watch_all)(self.state)
+        cells[state.PROPAGATED] = 0  # the new watches may sit on false literals
+
+    def _forget(self) -> None:
+        """Drop the worse half of the learnt clauses if there are too many. Their number is bounded for good."""
+        self._to_level_zero()
+        least_merit = -(2**62)
+        if self.cells[state.LEARNT] > self._most_learnt:
+            scores = self.runtime.new_numbers(int(self.cells[state.LEARNT]))
+            self.runtime.ready(core.list_scores)(self.state, scores)
+            least_merit = int(np.median(scores))
+            self._most_learnt = min(self._most_learnt + _FIRST_MOST_LEARNT // 10, _MOST_LEARNT)
+            self.steering = self.steering._replace(most_learnt=self._most_learnt)
+        self._collect(least_merit)
+
+    def _grow_log(self) -> None:
+        name = "dense" if self.is_dense else "sparse"
+        form = getattr(self.theory, name)
+        longer = form._replace(log=self.runtime.numbers(np.tile(self.runtime.array(form.log), 2)))
+        self.theory = self.theory._replace(**{name: longer})
+
+    def _schedule(self) -> Answer:
+        """The earliest times for the true literals, after making the objective as small as they allow."""
+        runtime, atoms, clauses = self.runtime, self.theory.atoms, self.clauses
+        value = np.asarray(self.state.value)
+        arcs = np.flatnonzero(
+            (value > 0) & (np.asarray(atoms.tail) != NONE) & np.asarray(atoms.is_needed, bool)
+        )
+        x, y, high = (
+            np.asarray(atoms.head)[arcs],
+            np.asarray(atoms.tail)[arcs],
+            runtime.array(atoms.weight)[arcs],
+        )
+
+        def earliest(floors: Array) -> Array:
+            graph = graph_of(
+                runtime,
+                clauses.events,
+                x,
+                y,
+                np.full(len(x), -self.infinity, high.dtype),
+                high,
+                self.infinity,
+            )
+            times = least_times(runtime, graph, floors)
+            if times is None:
+                raise SolverError("the search ended on a negative cycle")
+            return times
+
+        if clauses.objective is not None:
+            floors = runtime.array(runtime.new_numbers(clauses.events, clauses.floor - clauses.horizon))
+            floors[clauses.objective[1]] = 0
+            least = np.diff(earliest(floors)[list(clauses.objective[::-1])])
+            x, y, high = (
+                np.append(x, clauses.objective[0]),
+                np.append(y, clauses.objective[1]),
+                np.append(high, least),
+            )
+        self._times = earliest(self._times * 0)
+        if clauses.objective is not None or clauses.soft:
+            self._best_phases = np.where(value[::2] == 0, self.steering.phase, value[::2] < 0)
+        # A Boolean that nothing needed is left open: true if that saves a penalty, else false.
+        is_true = (value[::2] > 0) | ((value[::2] == 0) & (runtime.array(atoms.cost)[1::2] > 0))
+        return Answer(
+            status=Status.CONSISTENT,
+            times=(self._times - self._times[0]).tolist(),
+            booleans=is_true[1:].tolist(),
+        )
+
+    def _drain_proof(self) -> None:
+        end = int(self.cells[PROOF_END])
+        if self.proof is not None and end:
+            if end > len(self.theory.proof):
+                raise LimitError("one conflict needed more lemmas than the proof log can take")
+            self.proof.append(np.array(self.theory.proof[:end], np.int32))
+            self.cells[PROOF_END] = 0

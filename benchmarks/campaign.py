@@ -35,6 +35,9 @@ def run_campaign(seeds: Iterable[int]) -> Counter[str]:
             check = model.crosscheck(time_limit=20)
         tally.update(["models", *{verdict for verdict in check.verdicts.values() if verdict != "refused"}])
         tally.update(f"refused by {name}" for name, verdict in check.verdicts.items() if verdict == "refused")
+        if "inconsistent" in check.verdicts.values() and seed % 5 == 0:
+            with warnings.catch_warnings(action="ignore"):
+                tally["proofs verified" if model.solve("native", proof=True).verify() else "failed"] += 1
         if not check.agreed:
             tally["undecided" if check.counterexample is None else "disagreed"] += 1
         if not check.agreed or "failed" in check.verdicts.values():
@@ -44,8 +47,8 @@ def run_campaign(seeds: Iterable[int]) -> Counter[str]:
     return tally
 
 
-def campaign(seed: int, size: int = 20_000) -> None:
-    """Cross-check 20,000 small random models."""
+def campaign(seed: int, size: int = 50_000) -> None:
+    """Cross-check 50,000 small random models."""
     chunks = [range(start, start + 250) for start in range(seed * size, (seed + 1) * size, 250)]
     with ProcessPoolExecutor() as pool:
         tally = sum(pool.map(run_campaign, chunks), Counter())

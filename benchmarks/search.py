@@ -32,7 +32,9 @@ class Case(NamedTuple):
 
 
 def _ours(solver: str, case: Case, limit: float) -> tuple[float, list[str]]:
-    seconds, results = timed(lambda: [model.solve(solver, time_limit=limit, workers=1) for model in case.models])
+    seconds, results = timed(
+        lambda: [model.solve(solver, time_limit=limit, workers=1) for model in case.models]
+    )
     return seconds, [_WORDS.get(result.status, "unknown") for result in results]
 
 
@@ -50,7 +52,9 @@ def _rival(name: str) -> Callable[[Case, float], tuple[float, list[str]]]:
     return run
 
 
-def _times(cases: Sequence[Case], solver: str, rivals: Sequence[str], limit: float) -> dict[str, list[float | None]]:
+def _times(
+    cases: Sequence[Case], solver: str, rivals: Sequence[str], limit: float
+) -> dict[str, list[float | None]]:
     """By solver, the seconds for each case, or None if it was not solved."""
     dm.generate.dtp(20).solve("native", compiled=True)
     runners = {"dtpmodel": partial(_ours, solver), **{name: _rival(name) for name in rivals}}
@@ -67,12 +71,21 @@ def _times(cases: Sequence[Case], solver: str, rivals: Sequence[str], limit: flo
             raise AssertionError(f"the answers differ on {case.name}")
         last = {name: column[-1] for name, column in times.items()}
         if any(seconds is None or seconds > limit / 10 for seconds in last.values()):
-            print(f"  {case.name}:", {name: seconds and duration(seconds) for name, seconds in last.items()}, flush=True)
+            print(
+                f"  {case.name}:",
+                {name: seconds and duration(seconds) for name, seconds in last.items()},
+                flush=True,
+            )
     return times
 
 
-def _compare(what: str, times: Mapping[str, Sequence[float | None]], limit: float, least: Mapping[str, float]) -> None:
-    totals = {name: sum(limit if seconds is None else seconds for seconds in column) for name, column in times.items()}
+def _compare(
+    what: str, times: Mapping[str, Sequence[float | None]], limit: float, least: Mapping[str, float]
+) -> None:
+    totals = {
+        name: sum(limit if seconds is None else seconds for seconds in column)
+        for name, column in times.items()
+    }
     for family, target in least.items():
         theirs, name = min((total, name) for name, total in totals.items() if name.startswith(family))
         detail = f"{duration(totals['dtpmodel'])}; {name} {duration(theirs)}"
@@ -108,7 +121,9 @@ def competition(seed: int, limit: float = 10.0) -> None:
     solved = {name: len(column) - column.count(None) for name, column in times.items()}
     lead = solved["dtpmodel"] - max(solved["Z3"], solved["Yices"])
     report(f"{len(files)} files: more solved than either", lead, str(solved), least=0)
-    save_figure("cactus", dm.plots.cactus(times, ax=Figure(figsize=(6, 3.6), layout="constrained").subplots()).figure)
+    save_figure(
+        "cactus", dm.plots.cactus(times, ax=Figure(figsize=(6, 3.6), layout="constrained").subplots()).figure
+    )
 
 
 SUITES = [transition, competition]

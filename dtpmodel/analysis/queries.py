@@ -73,7 +73,7 @@ class Explorer:
 
     @cached_property
     def _session(self) -> Session:
-        return open_session(self._clauses, self.limits)
+        return open_session(self.problem, self.grid, self._clauses, self.limits)
 
     def _look_within(self, bounds: Range | None) -> bool:
         """Whether a schedule meets `bounds`. If so, its scenario is kept."""

@@ -104,6 +104,18 @@ def runtime_for(problem: Problem, grid: Grid, size: int, wanted: bool | None, li
     return Runtime(compiled and grid.fits, limits)
 
 
+def is_loaded(function: Callable[..., Any]) -> bool:
+    return function in _entry_points
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether compiled code is at hand, here or on disk. This imports Numba."""
+    with _lock:
+        entry_point = _compile(function)
+    folder = entry_point.stats.cache_path
+    return is_loaded(function) or bool(folder and any(Path(folder).glob(f"*.{entry_point.__qualname__}-*")))
+
+
 def _first_call(function: Callable[..., Any], arguments: tuple[object, ...]) -> Any:
     with _lock:
         entry_point = _entry_points.get(function) or _compile(function)

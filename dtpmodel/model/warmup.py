@@ -17,6 +17,11 @@ def compile_kernels() -> None:
         model.solve("native", compiled=True)
         model.remove(handle)
 
+    general = model.copy()
+    general.add(((x - z > 1) | (z - y > 1)) & ((x - z < 9) | (z - y == 4)))
+    general.minimize(z)
+    general.solve("native", compiled=True)
+
     # A flow, and then its reuse after a removal, on a model that is large enough to be compiled.
     lags = model.add_ranges([z.index] * LARGE, x.index, 1, None)
     model.taboo(-1, 2, penalty=1)

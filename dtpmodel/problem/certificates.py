@@ -1,7 +1,7 @@
 """Evidence that a problem has no schedule.
 
-A certificate of a tractable class names clauses and events but holds no times. The checker works those out again from
-the user's own numbers, so it need not trust a solver's scaling.
+A certificate of a tractable class names clauses and events but holds no times.
+The checker works those out again from the user's own numbers, so it need not trust a solver's scaling.
 """
 
 from collections.abc import Mapping, Sequence

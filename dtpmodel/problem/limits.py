@@ -1,6 +1,7 @@
 """How long a solve may run, and with what."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass
 from typing import Self
@@ -18,6 +19,7 @@ class Limits:
     deadline: float = math.inf
     seed: int = 0
     workers: int | None = None
+    called_off: threading.Event | None = None  # once this is set, no time is left
 
     @classmethod
     def starting_now(cls, time_limit: float | None, seed: int = 0, workers: int | None = None) -> Self:
@@ -32,11 +34,13 @@ class Limits:
 
     def remaining(self) -> float:
         """Seconds left; infinite if there is no limit."""
+        if self.called_off is not None and self.called_off.is_set():
+            return 0.0
         return max(self.deadline - time.monotonic(), 0.0)
 
     def check(self) -> None:
         """Raise `LimitError` if the time is up. A solve turns that into the status unknown."""
-        if time.monotonic() >= self.deadline:
+        if not self.remaining():
             raise LimitError(TIME_LIMIT)
 
 

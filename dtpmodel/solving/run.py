@@ -31,7 +31,7 @@ from dtpmodel.problem.numbers import Bound, Number, show, whole_array
 from dtpmodel.problem.problem import Problem
 from dtpmodel.published import solvers as published
 from dtpmodel.solving import registry
-from dtpmodel.solving.choice import choose
+from dtpmodel.solving.racing import race
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +49,10 @@ class Outcome:
     bound: Bound | None = None
     cut_short: bool = False  # there is a schedule, but the search for a better one did not finish
 
+    @property
+    def is_final(self) -> bool:
+        return self.status is not Status.UNKNOWN and not self.cut_short
+
 
 def solve(
     problem: Problem, solver: str, limits: Limits, last_flow: LastFlow | None = None, /, **options: object
@@ -58,11 +62,10 @@ def solve(
     if solver == "auto":
         if options:
             raise ModelError(f"option {next(iter(options))!r} belongs to one solver; name it with solver=")
-        solver = choose(problem, shape)
-        if solver == "cpsat":  # the only choice that can refuse
-            with suppress(UnsupportedError):
-                return solve(problem, solver, limits)
-            solver = "z3"
+        if not shape.tractable:
+            outcome = _solve_by_race(problem, limits)
+            return replace(outcome, stats={**outcome.stats, "seconds": time.perf_counter() - began})
+        solver = "native"
     function = _function_of(solver, shape, last_flow)
     registry.check_options(solver, function, options)
 
@@ -80,6 +83,22 @@ def solve(
     return replace(
         outcome, stats={**outcome.stats, "class": shape.name, "seconds": time.perf_counter() - began}
     )
+
+
+def _solve_by_race(problem: Problem, limits: Limits) -> Outcome:
+    from dtpmodel.solving.choice import entrants  # tractable models need not wait for this import
+
+    def run(solver: str, limits: Limits) -> Outcome:
+        if solver == "native":
+            return solve(problem, solver, limits, compiled=True)
+        if solver == "cpsat":  # the only choice that can refuse
+            with suppress(UnsupportedError):
+                return solve(problem, solver, limits)
+        return solve(problem, "z3", limits)
+
+    outcomes = race(entrants(problem, limits), run, lambda outcome: outcome.is_final, limits)
+    sign = 1 if problem.objective is None else problem.objective.sign
+    return min(outcomes, key=lambda outcome: (outcome.schedule is None, sign * (outcome.objective or 0)))
 
 
 def _function_of(solver: str, shape: Shape, last_flow: LastFlow | None) -> Callable[..., Answer]:

@@ -4,14 +4,19 @@ from collections.abc import Iterable, Sequence
 
 from dtpmodel.problem.clauses import Clauses, lower
 from dtpmodel.problem.costs import cost_scale
-from dtpmodel.problem.grid import to_grid
+from dtpmodel.problem.grid import Grid, to_grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.problem import Problem
 from dtpmodel.problem.sessions import Core, Session
 from dtpmodel.solving import registry
 
 
-def open_session(clauses: Clauses, limits: Limits) -> Session:
+def open_session(problem: Problem, grid: Grid, clauses: Clauses, limits: Limits) -> Session:
+    from dtpmodel.native.search import solver as native  # tractable models need not wait for these imports
+    from dtpmodel.solving.choice import prefers_native_session
+
+    if grid.fits and prefers_native_session(problem):
+        return native.open_session(problem, grid, clauses, limits, compiled=True)
     session: Session = registry.load("z3").open_session(clauses, limits)
     return session
 
@@ -23,7 +28,7 @@ class Switchboard:
         grid = to_grid(problem, compact=True)
         self._switches = dict.fromkeys(owners, 0)
         clauses = lower(problem, grid, cost_scale(problem, grid), limits, self._switches)
-        self._session = open_session(clauses, limits)
+        self._session = open_session(problem, grid, clauses, limits)
 
     def refute(self, owners: Sequence[int]) -> list[int] | None:
         """Some of `owners` that cannot all hold; None if all of them can."""

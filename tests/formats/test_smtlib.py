@@ -10,7 +10,10 @@ from dtpmodel.formats.smtlib.syntax import Parser, unparse
 from tests.formats.test_sch_and_tn import EXAMPLES, read
 from tests.public_data import cases
 
-DECLARED = "(declare-const x Real)(declare-const y Real)(declare-const z Real)(declare-const p Bool)(declare-const q Bool)\n"
+DECLARED = (
+    "(declare-const x Real)(declare-const y Real)(declare-const z Real)"
+    "(declare-const p Bool)(declare-const q Bool)\n"
+)
 SMT = [sys.executable, "-m", "dtpmodel", "smt"]
 
 

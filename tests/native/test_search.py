@@ -69,7 +69,7 @@ def test_damaged_proof_is_rejected():
 
 def test_no_proof_fits_a_consistent_neighbour():
     rng, rejected = random.Random(0), 0
-    for seed in range(300):
+    for seed in range(900):
         spec = make(seed, "disjunctions", numbers=["whole"])
         result = spec.build().solve("native", proof=True)
         neighbour = (

@@ -61,7 +61,7 @@ def test_only_the_hard_part_is_blamed():
     culprit = model.add((x - y == 3) | (z == 0), name="culprit")
     assert model.classify().because == (culprit,)
     with pytest.raises(dm.UnsupportedError, match="culprit"):
-        model.solve("native")
+        model.solve("comin-rizzi")
     assert model.solve()
 
 

@@ -32,7 +32,7 @@ from dtpmodel.native.search.state import (
     assign,
     watch,
 )
-from dtpmodel.native.search.theory import LEARNED, Theory, apply_trail, note_step, undo
+from dtpmodel.native.search.theory import LEARNED, Theory, apply_trail, note_step, roomier, undo
 
 # What `search` may also return. Both can be followed by another call.
 LOG_IS_FULL = 3
@@ -81,7 +81,8 @@ def search(theory: Theory, state: State, learning: Learning, steering: Steering,
             variable = _most_active(state, learning, steering)
             if variable == NONE:
                 return DONE
-            _decide(state, 2 * variable + steering.phase[variable])
+            literal = 2 * variable + steering.phase[variable]
+            _decide(state, literal if len(steering.target) else roomier(theory, literal))
     return PAUSED
 
 

@@ -30,7 +30,7 @@ class Dense(NamedTuple):
     on_cell: Vector
     log: Vector
     implied_at: Vector  # by variable, the entry that settled it
-    targets: Vector
+    changing: Vector  # the columns, and from `events + 1` on the rows, that a new arc shortens
     stack: Vector
 
 
@@ -45,36 +45,41 @@ def add_arc(dense: Dense, atoms: Atoms, state: State, literal: int) -> bool:
         dense.implied_at[literal >> 1] = dense.newest[head * size + tail]
         return False
 
-    count = 0
-    for target in range(size):
-        onward = distance[head * size + target]
-        dense.targets[count] = target
-        count += (onward < dense.infinity) & (weight + onward < distance[tail * size + target])
-    for source in range(size):
-        row, before = source * size, distance[source * size + tail]
-        if before < dense.infinity and before + weight < distance[row + head]:
-            state.cells[WORK] += count
-            for place in range(count):
-                length = before + weight + distance[head * size + dense.targets[place]]
-                if length < distance[row + dense.targets[place]]:
-                    _shorten(dense, atoms, state, row + dense.targets[place], length, literal)
+    # Whether a path shortens is close to a coin toss. So these loops always write, and only
+    # advance when it does, which spares the processor a wrong guess.
+    changing, columns, rows = dense.changing, 0, size + 1
+    for event in range(size):
+        onward, before = distance[head * size + event], distance[event * size + tail]
+        changing[columns], changing[rows] = event, event * size
+        columns += (onward < dense.infinity) & (weight + onward < distance[tail * size + event])
+        rows += (before < dense.infinity) & (before + weight < distance[event * size + head])
+    state.cells[WORK] += size + columns * (rows - size)
+    log, first_entry = dense.log, state.cells[LOG_END]
+    entry = first_entry
+    for row in range(size + 1, rows):
+        to_head = distance[changing[row] + tail] + weight
+        for column in range(columns):
+            cell = changing[row] + changing[column]
+            length, old = to_head + distance[head * size + changing[column]], distance[cell]
+            log[entry + _CELL], log[entry + _OLD_DISTANCE], distance[cell] = cell, old, min(length, old)
+            entry += ENTRY * (length < old)
+    state.cells[LOG_END] = entry
+    for made in range(first_entry, entry, ENTRY):
+        cell = log[made + _CELL]
+        log[made + _OLDER_ENTRY], log[made + _LITERAL], dense.newest[cell] = dense.newest[cell], literal, made
+        if distance[cell] <= dense.loosest[cell]:
+            _settle_atoms(dense, atoms, state, cell)
     return True
 
 
 @kernel
-def _shorten(dense: Dense, atoms: Atoms, state: State, cell: int, length: int, literal: int) -> None:
-    log, entry = dense.log, state.cells[LOG_END]
-    log[entry + _CELL], log[entry + _OLD_DISTANCE] = cell, dense.distance[cell]
-    log[entry + _OLDER_ENTRY], log[entry + _LITERAL] = dense.newest[cell], literal
-    state.cells[LOG_END] = entry + ENTRY
-    dense.distance[cell], dense.newest[cell] = length, entry
-    if length <= dense.loosest[cell]:
-        place = dense.first[cell]
-        while place < dense.first[cell + 1] and length <= atoms.weight[dense.on_cell[place]]:
-            if state.value[dense.on_cell[place]] == 0:
-                dense.implied_at[dense.on_cell[place] >> 1] = entry
-                assign(state, dense.on_cell[place], BY_THEORY)
-            place += 1
+def _settle_atoms(dense: Dense, atoms: Atoms, state: State, cell: int) -> None:
+    place = dense.first[cell]
+    while place < dense.first[cell + 1] and dense.distance[cell] <= atoms.weight[dense.on_cell[place]]:
+        if state.value[dense.on_cell[place]] == 0:
+            dense.implied_at[dense.on_cell[place] >> 1] = dense.newest[cell]
+            assign(state, dense.on_cell[place], BY_THEORY)
+        place += 1
 
 
 @kernel

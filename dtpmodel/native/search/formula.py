@@ -7,7 +7,7 @@ from dtpmodel.problem.clauses import Clause, Range
 
 
 class Formula:
-    """`atoms` maps `(tail, head, weight)`, with tail below head, to the variable whose positive literal says so.
+    """`atoms` maps `(tail, head, weight)`, with tail below head, to the variable that says so.
 
     `pairs` maps two literals to a variable that implies both. Variable 0 is true.
     """

@@ -4,7 +4,6 @@ Kernels cannot allocate. So whenever something must grow, or learnt clauses must
 taken back to level 0 and its arrays are laid out afresh.
 """
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
@@ -16,7 +15,8 @@ from dtpmodel.kernels.grouping import group_by
 from dtpmodel.kernels.heap import new_heap
 from dtpmodel.kernels.paths import graph_of, least_times
 from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime, Vector
-from dtpmodel.native.search import core, state
+from dtpmodel.native.search import core
+from dtpmodel.native.search import state as layout
 from dtpmodel.native.search.core import ARENA_IS_FULL, LOG_IS_FULL, Steering
 from dtpmodel.native.search.formula import Formula, literal_of
 from dtpmodel.native.search.learning import Learning
@@ -27,15 +27,22 @@ from dtpmodel.problem.clauses import Clause, Clauses
 from dtpmodel.problem.numbers import Array
 from dtpmodel.problem.sessions import Core
 
-_RESTART_UNIT = int(os.environ.get("RU", 100))
-_DECAY = int(os.environ.get("DE", 20))
-_FIRST_MOST_LEARNT = int(os.environ.get("ML", 2000))
+_RESTART_UNIT = 100  # conflicts
+_DENSE_RESTART_UNIT = 500  # there, restarts mostly cost the paths that were worked out
+_DECAY = 20
+_FIRST_MOST_LEARNT = 1000
 _MOST_LEARNT = 100_000
-_MOST_DENSE_EVENTS = int(os.environ.get("DN", 80))
+_MOST_DENSE_EVENTS = 80
 _PROOF_BUFFER = 2**22
 
 
 class SearchSession:
+    # Set when the arrays are laid out.
+    theory: Theory
+    state: State
+    learning: Learning
+    steering: Steering
+
     def __init__(
         self,
         clauses: Clauses,
@@ -53,17 +60,20 @@ class SearchSession:
             self.formula.add(clause)
         self.is_dense = clauses.events <= _MOST_DENSE_EVENTS if dense is None else dense
         self.proof: list[Array] | None = [] if keeps_proof else None
-        self.cells = runtime.new_numbers(state.CELLS)
-        self.cells[state.BUMP], self.cells[state.MOST_PAID] = 2**20, sum(weight for _, weight in clauses.soft)
+        self.cells = runtime.new_numbers(layout.CELLS)
+        self.cells[layout.BUMP], self.cells[layout.MOST_PAID] = (
+            2**20,
+            sum(weight for _, weight in clauses.soft),
+        )
         self.cells[PROOF_END] = 0 if keeps_proof else NONE
-        self._most_learnt = _FIRST_MOST_LEARNT
+        self._most_learnt = min(_FIRST_MOST_LEARNT + len(self.formula.clauses) // 2, _MOST_LEARNT)
         self._best_phases = np.zeros(0, int)
         self._times = runtime.array(runtime.new_numbers(clauses.events))
         self._is_laid_out, self._is_current, self._is_refuted = False, False, False
 
     @property
     def stats(self) -> dict[str, object]:
-        counts = {"conflicts": state.CONFLICTS, "decisions": state.DECISIONS, "restarts": state.RESTARTS}
+        counts = {"conflicts": layout.CONFLICTS, "decisions": layout.DECISIONS, "restarts": layout.RESTARTS}
         theory = "dense" if self.is_dense else "sparse"
         return {
             "compiled": self.runtime.compiled,
@@ -98,10 +108,11 @@ class SearchSession:
             if outcome == LOG_IS_FULL:
                 self._grow_log()
             elif outcome == ARENA_IS_FULL:
-                self._forget()
+                self._to_level_zero()
+                self._collect()
         if outcome == DONE:
             return self._schedule()
-        failed = set() if self._is_refuted else set(self.learning.learnt[: self.cells[state.CORE_SIZE]])
+        failed = set() if self._is_refuted else set(self.learning.learnt[: self.cells[layout.CORE_SIZE]])
         self._is_refuted = not failed
         return Core(literals=[boolean for boolean in assumptions if literal_of(boolean) in failed])
 
@@ -109,7 +120,7 @@ class SearchSession:
         """Ask for ever cheaper schedules. The cap only falls, so all that was learnt stays true."""
         best = self.check(())
         while best.status is Status.CONSISTENT and (cost := self.clauses.penalties(best)) > 0:
-            self.cells[state.MOST_PAID], self._is_current = cost - 1, False
+            self.cells[layout.MOST_PAID], self._is_current = cost - 1, False
             try:
                 answer = self.check(())
             except LimitError as error:
@@ -123,7 +134,7 @@ class SearchSession:
         self.runtime.ready(core.backtrack)(self.theory, self.state, self.learning, self.steering, 0)
 
     def _lay_out(self) -> None:
-        """Start again from the formula as it now is, with the old facts, activities, phases and learnt clauses."""
+        """Start again from the formula as it now is, keeping facts, activities, phases and learnt clauses."""
         runtime, formula, cells = self.runtime, self.formula, self.cells
         variables, indices = formula.variables, runtime.new_indices
         facts, activity, phase = list(formula.units), np.zeros(variables, np.int64), np.ones(variables, int)
@@ -134,7 +145,7 @@ class SearchSession:
             facts.extend(old.trail[: cells[ASSIGNED]])
             known = len(self.learning.activity)
             activity[:known], phase[:known] = self.learning.activity, self.steering.phase
-        for cell in (ASSIGNED, state.PROPAGATED, state.APPLIED, state.LOG_END, state.PAID):
+        for cell in (ASSIGNED, layout.PROPAGATED, layout.APPLIED, layout.LOG_END, layout.PAID):
             cells[cell] = 0
 
         self.theory = self._new_theory()
@@ -156,10 +167,10 @@ class SearchSession:
             uses,
             indices(2 * variables + 2),
             indices(1),
-            _RESTART_UNIT,
+            _DENSE_RESTART_UNIT if self.is_dense else _RESTART_UNIT,
             self._most_learnt,
         )
-        self._collect(least_merit=-(2**62))
+        self._collect()
         for literal in map(int, facts):
             self._is_refuted |= self.state.value[literal] < 0
             if self.state.value[literal] == 0:
@@ -206,7 +217,10 @@ class SearchSession:
         literals = np.fromiter(chain.from_iterable([*formula.clauses, *lemmas]), int, sizes.sum())
         clause_of = np.repeat(np.arange(len(sizes)), sizes)
         self._given = np.zeros(len(literals) + HEADER * len(sizes), int)
-        self._given[starts + state.SIZE], self._given[np.arange(len(literals)) + HEADER * (clause_of + 1)] = (
+        (
+            self._given[starts + layout.SIZE],
+            self._given[np.arange(len(literals)) + HEADER * (clause_of + 1)],
+        ) = (
             sizes,
             literals,
         )
@@ -225,9 +239,15 @@ class SearchSession:
             runtime.numbers(activity), order, *lists, runtime.new_numbers(levels), _DECAY, longest
         )
 
-    def _collect(self, least_merit: int) -> None:
-        """At level 0, move to a new arena with room to spare, leaving some learnt clauses behind."""
+    def _collect(self) -> None:
+        """At level 0, move to a new arena with room to spare. If there are too many learnt clauses,
+        the worse half stays behind, which bounds the memory."""
         runtime, given, cells = self.runtime, self._given, self.cells
+        scores, least_merit = runtime.new_numbers(int(cells[layout.LEARNT])), -(2**62)
+        if runtime.ready(core.list_scores)(self.state, scores) > self._most_learnt:
+            least_merit = int(np.median(scores))
+            self._most_learnt = min(self._most_learnt + _FIRST_MOST_LEARNT // 10, _MOST_LEARNT)
+            self.steering = self.steering._replace(most_learnt=self._most_learnt)
         arena = runtime.new_indices(len(given) + 2 * int(cells[ARENA_END]) + 16 * self.learning.longest_lemma)
         arena[: len(given)] = runtime.indices(given)
         runtime.ready(core.copy_clauses)(self.state, arena, len(given), least_merit)
@@ -235,19 +255,7 @@ class SearchSession:
             arena=arena, watchers=runtime.new_indices(2 * self.formula.variables, NONE)
         )
         runtime.ready(core.watch_all)(self.state)
-        cells[state.PROPAGATED] = 0  # the new watches may sit on false literals
-
-    def _forget(self) -> None:
-        """Drop the worse half of the learnt clauses if there are too many. Their number is bounded for good."""
-        self._to_level_zero()
-        least_merit = -(2**62)
-        if self.cells[state.LEARNT] > self._most_learnt:
-            scores = self.runtime.new_numbers(int(self.cells[state.LEARNT]))
-            self.runtime.ready(core.list_scores)(self.state, scores)
-            least_merit = int(np.median(scores))
-            self._most_learnt = min(self._most_learnt + _FIRST_MOST_LEARNT // 10, _MOST_LEARNT)
-            self.steering = self.steering._replace(most_learnt=self._most_learnt)
-        self._collect(least_merit)
+        cells[layout.PROPAGATED] = 0  # the new watches may sit on false literals
 
     def _grow_log(self) -> None:
         name = "dense" if self.is_dense else "sparse"

@@ -64,7 +64,7 @@ def new_dense(runtime: Runtime, atoms: Atoms, events: int, infinity: int) -> Den
         on_cell=runtime.indices(literals[order]),
         log=runtime.new_numbers(4 * dense.ENTRY * events**2),
         implied_at=indices(len(tail) // 2),
-        targets=indices(events + 1),
+        changing=indices(2 * events + 2),
         stack=indices(2 * events + 2),
     )
 
@@ -157,6 +157,19 @@ def explain(theory: Theory, state: State, literal: int, clause: int) -> None:
     else:
         sparse.explain(theory.sparse, state, literal >> 1, clause)
     note_step(theory, state, LEMMA, clause)
+
+
+@kernel
+def roomier(theory: Theory, literal: int) -> int:
+    """The literal or its negation, whichever leaves more values open; itself if that is not known."""
+    atoms, size = theory.atoms, theory.dense.events
+    if not theory.is_dense or atoms.tail[literal] == NONE:
+        return literal
+    most = theory.dense.distance[atoms.tail[literal] * size + atoms.head[literal]]
+    least = -theory.dense.distance[atoms.head[literal] * size + atoms.tail[literal]]
+    if max(most, -least) >= theory.dense.infinity:
+        return literal
+    return literal if atoms.weight[literal] - least >= most - atoms.weight[literal] else literal ^ 1
 
 
 @kernel

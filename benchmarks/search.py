@@ -6,7 +6,7 @@ time is that of its own program on SMT-LIB text, less what that program takes to
 
 import tempfile
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from typing import NamedTuple
 import dtpmodel as dm
 from benchmarks import models, peers, workloads
 from benchmarks.measuring import duration, public_files, report, save_figure, timed, warm
+from dtpmodel.model.warmup import compile_kernels
 
 RIVALS = {
     "Z3": ("z3", "-in"),
@@ -53,10 +54,10 @@ def _rival(name: str) -> Callable[[Case, float], tuple[float, list[str]]]:
 
 
 def _times(
-    cases: Sequence[Case], solver: str, rivals: Sequence[str], limit: float
+    cases: Iterable[Case], solver: str, rivals: Sequence[str], limit: float
 ) -> dict[str, list[float | None]]:
     """By solver, the seconds for each case, or None if it was not solved."""
-    dm.generate.dtp(20).solve("native", compiled=True)
+    compile_kernels()
     runners = {"dtpmodel": partial(_ours, solver), **{name: _rival(name) for name in rivals}}
     times: dict[str, list[float | None]] = {name: [] for name in runners}
     for case in cases:
@@ -79,13 +80,14 @@ def _times(
     return times
 
 
+def _total(times: Sequence[float | None], limit: float) -> float:
+    return sum(limit if seconds is None else seconds for seconds in times)
+
+
 def _compare(
     what: str, times: Mapping[str, Sequence[float | None]], limit: float, least: Mapping[str, float]
 ) -> None:
-    totals = {
-        name: sum(limit if seconds is None else seconds for seconds in column)
-        for name, column in times.items()
-    }
+    totals = {name: _total(column, limit) for name, column in times.items()}
     for family, target in least.items():
         theirs, name = min((total, name) for name, total in totals.items() if name.startswith(family))
         detail = f"{duration(totals['dtpmodel'])}; {name} {duration(theirs)}"
@@ -94,9 +96,19 @@ def _compare(
 
 def transition(seed: int, limit: float = 30.0) -> None:
     """Native search on dtp 50, 24 seeds."""
-    instances = {f"seed {each}": workloads.make("dtp", 50, each) for each in range(24 * seed, 24 * seed + 24)}
-    cases = [Case(name, [models.build(instance)], instance.smtlib()) for name, instance in instances.items()]
-    _compare("dtp 50", _times(cases, "native", list(RIVALS), limit), limit, {"Z3": 1.5, "Yices": 0.7})
+
+    def cases(size: int, count: int) -> Iterator[Case]:
+        for each in range(24 * seed, 24 * seed + count):
+            instance = workloads.make("dtp", size, each)
+            yield Case(f"seed {each}", [models.build(instance)], instance.smtlib())
+
+    settings = [name for name in RIVALS if name.startswith("Z3")]
+    trial = _times(cases(40, 8), "native", settings, limit)
+    best = min(settings, key=lambda name: _total(trial[name], limit))
+    print("  on dtp 40:", {name: duration(_total(trial[name], limit)) for name in settings})
+    _compare(
+        "dtp 50", _times(cases(50, 24), "native", [best, "Yices"], limit), limit, {"Z3": 1.5, "Yices": 0.7}
+    )
 
 
 def _public_case(path: Path, expected: str) -> Case:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
+from operator import itemgetter
 from typing import TypeAlias
 
 import numpy as np
@@ -97,6 +98,7 @@ class _Lowering:
         self.problem = problem
         self.booleans = problem.boolean_count + problem.gate_count
         self.plain: list[Clause] = []
+        self._region_rows: list[int] = []
         self.groups: list[list[tuple[int, int]]] = []
         self.soft: list[tuple[int, Number]] = []
         for owner in switches:
@@ -126,13 +128,13 @@ class _Lowering:
             if is_usual:
                 self.plain.append(((), ranges[start:stop]))
             else:
-                self._add(start, stop, limits)
+                self._add(start, stop)
+        self._add_regions(limits)
 
-    def _add(self, start: int, stop: int, limits: Limits) -> None:
+    def _add(self, start: int, stop: int) -> None:
         kind = self._kinds[start]
         if kind == REGION:
-            limits.check()  # one region is a clause for each member
-            self._add_region(start)
+            self._region_rows.append(start)
         elif kind == PIECE:
             self._add_preference(start, stop)
         elif kind == SLOT:
@@ -171,16 +173,23 @@ class _Lowering:
                 literals.append(row[0] + 1 if kind == BOOLEAN else -row[0] - 1)
         self.plain.append((literals, ranges))
 
-    def _add_region(self, row: int) -> None:
-        scope, _, reopens, closes = self._ranges[row]
-        scopes = self.problem.scopes
-        members = scopes.members(scope)
-        penalty = self.problem.penalties.get(self.problem.rows.owner.item(row))
-        starts, ends = scopes.start[members].tolist(), scopes.end[members].tolist()
-        for start, end, weight in zip(starts, ends, scopes.weight[members], strict=True):
+    def _add_regions(self, limits: Limits) -> None:
+        """A clause for each member and region. Solvers decide in this order, and do far better when
+        it settles one member at a time."""
+        scopes, owners, meetings = self.problem.scopes, self.problem.rows.owner, []
+        for row in self._region_rows:
+            limits.check()
+            members = scopes.members(self._ranges[row][0])
+            columns = (column[members].tolist() for column in (scopes.start, scopes.end, scopes.weight))
+            meetings += [(start, end, row, weight) for start, end, weight in zip(*columns, strict=True)]
+        for number, (start, end, row, weight) in enumerate(sorted(meetings, key=itemgetter(0))):
+            if number % 4096 == 0:
+                limits.check()
+            _, _, reopens, closes = self._ranges[row]
             ways: list[Range] = [] if closes is None else [(end, 0, None, closes)]
             if reopens is not None:
                 ways.append((start, 0, reopens, None))
+            penalty = self.problem.penalties.get(owners.item(row))
             self.plain.append(
                 (self._unless(row) if penalty is None else [-self._payable(penalty * weight)], ways)
             )

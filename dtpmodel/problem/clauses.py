@@ -180,7 +180,7 @@ class _Lowering:
         for row in self._region_rows:
             limits.check()
             members = scopes.members(self._ranges[row][0])
-            columns = (column[members].tolist() for column in (scopes.start, scopes.end, scopes.weight))
+            columns = scopes.start[members].tolist(), scopes.end[members].tolist(), scopes.weight[members]
             meetings += [(start, end, row, weight) for start, end, weight in zip(*columns, strict=True)]
         for number, (start, end, row, weight) in enumerate(sorted(meetings, key=itemgetter(0))):
             if number % 4096 == 0:

@@ -46,7 +46,7 @@ def test_explanations_and_queries_are_alike_on_either_session(seed, loaded, monk
         monkeypatch.setattr("dtpmodel.solving.choice.prefers_native_session", lambda _, way=is_native: way)
         loose, tight = dm.generate.dtp(8, 30, seed=seed), dm.generate.dtp(6, 70, seed=seed)
         answers.append(loose.minimal_network())
-        conflict = [handle.index for handle in tight.explain()]
+        conflict = [handle._number for handle in tight.explain()]
         problem = tight._ledger.freeze()
         assert solve(problem.keeping(np.array(conflict)), "z3", Limits()).status == "inconsistent"
         for dropped in range(len(conflict)):

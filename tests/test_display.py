@@ -37,7 +37,7 @@ def test_names_stay_text_in_html():
     model.add(x > 2)
     for subject in [*subjects, model.explain()]:
         assert "<b>$" not in subject._repr_html_()
-        assert "&lt;b&gt;$" in subject._repr_html_()
+        assert "&lt;b&gt;<span>$</span>" in subject._repr_html_()
 
 
 def test_other_reports_display():
@@ -96,7 +96,7 @@ def test_comparisons_leave_out_what_did_not_finish():
 
 def test_frame():
     frame = awkward_model()[0].solve().to_frame()
-    assert frame.loc["job"].tolist() == [0, 4, 4]
+    assert frame.loc["job"].tolist() == ["process", 0, 4, 4]
 
 
 def test_explorer_follows_its_controls_and_spares_the_model():
@@ -105,7 +105,7 @@ def test_explorer_follows_its_controls_and_spares_the_model():
     model.add(x.between(0, 10), name="early")
     model.add(x.between(12, 20), name="late")
     *rows, verdict, picture = model.explore().children
-    switch, slider = rows[1].children[0], rows[1].children[-1]
+    switch, slider, _ = rows[1].children
     assert "late" in verdict.value
     conflict_picture = bytes(picture.value)
     switch.value = False

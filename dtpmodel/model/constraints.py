@@ -43,6 +43,10 @@ class Constraint:
             "(c) & (d), (c) | (d) and ~(c) for and, or and not; and dm.min or dm.max for min or max"
         )
 
+    def __dir__(self) -> list[str]:
+        """How a constraint is put together is not part of the interface."""
+        return [name for name in super().__dir__() if name[0] == "_" or name in ("implies", "name")]
+
     def __repr__(self) -> str:
         return self._spell(4)
 

@@ -211,7 +211,7 @@ def result_of(outcome: Outcome, problem: Problem, ledger: Ledger) -> Result:
         penalties=penalties,
         certificate=outcome.certificate,
         optimal=outcome.objective is not None and outcome.objective == outcome.bound,
-        _is_finished=outcome.status is not Status.UNKNOWN and not outcome.cut_short,
+        _is_finished=outcome.is_final,
         _assignment=outcome.schedule,
         _problem=problem,
         _ledger=ledger,

@@ -1,1 +1,1 @@
-"""Our own engines for the tractable classes."""
+"""Our own engines for the tractable classes, and in `search` a clause-learning solver for the rest."""

@@ -106,7 +106,7 @@ class Witness:
             if kind == REGION:
                 region = x, high if flags & HAS_HIGH else -endless, low if flags & HAS_LOW else endless
                 self._regions.setdefault(owner, []).append(region)
-                self._change_regions()
+                self._calendars = None
                 continue
             if flags & FIRST:
                 self._owners.append(NONE - owner if flags & PERMANENT else owner)
@@ -138,7 +138,7 @@ class Witness:
         if owner in self._with_logic:
             (self.beyond_repair.add if alive else self.beyond_repair.discard)(owner)
         if owner in self._regions:
-            self._change_regions()
+            self._calendars = None
         start, stop = (
             bisect_left(self._owners, edge, key=lambda one: max(one, NONE - one))
             for edge in (owner, owner + 1)
@@ -147,9 +147,6 @@ class Witness:
         for clause in [*own, *self._instances.get(owner, ())]:
             self.state.alive[clause] = alive
             self.state.pending.append(clause)
-
-    def _change_regions(self) -> None:
-        self._calendars = None
 
     def mend(self) -> bool:
         """Whether the schedule holds, or can be made to by a short repair."""

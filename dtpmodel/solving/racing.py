@@ -42,12 +42,14 @@ def race(
         return [run(entrant.solver, shared)] if joins else []
 
     pool, results = ThreadPoolExecutor(len(entrants), "dtpmodel race"), list[Found]()
+    running: set[Future[list[Found]]] = set()
     try:
-        running: set[Future[list[Found]]] = {pool.submit(enter, entrant) for entrant in entrants}
+        running.update(pool.submit(enter, entrant) for entrant in entrants)
         while running and not any(map(is_final, results)):
             done, running = wait(running, _POLL, FIRST_COMPLETED)
             results.extend(result for future in done for result in future.result())
     finally:
         over.set()
+        wait(running, 2 * _POLL)  # a loser must hear of it before Python exits; it may stop later
         pool.shutdown(wait=False)
     return [result for result in results if is_final(result)][:1] or results

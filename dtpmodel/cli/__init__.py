@@ -1,6 +1,7 @@
 """The `dtpmodel` command."""
 
 import argparse
+import io
 import os
 import sys
 import threading
@@ -40,6 +41,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def run() -> NoReturn:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to fail
+        sys.stdout.reconfigure(errors="backslashreplace")
     status = main()
     if threading.active_count() > 1:  # a compile or a search that was cut short; do not wait for it
         sys.stdout.flush()

@@ -233,8 +233,9 @@ class _Reader:
     def _warn_of_look_alikes(self, what: str, names: list[str]) -> None:
         first: dict[str, str] = {}
         for name in dict.fromkeys(names):
-            if (twin := first.setdefault(tidy(name), name)) != name:
+            if (twin := first.setdefault(tidy(name).rstrip(".,;:"), name)) != name:
                 self.source.note(
-                    f"the {what} {quote(twin)} and {quote(name)} differ only in case or spacing, and "
+                    f"the {what} {quote(twin)} and {quote(name)} differ only in case, spacing or a "
+                    "final stop, and "
                     "were kept apart"
                 )

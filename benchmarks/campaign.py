@@ -1,9 +1,11 @@
 """Many small random models of all classes, each put to the three oracles and the native solver."""
 
+import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import dtpmodel as dm
 from tests import strategies
@@ -43,7 +45,7 @@ def run_campaign(seeds: Iterable[int]) -> Counter[str]:
         if not check.agreed or "failed" in check.verdicts.values():
             print(f"seed {seed}: {check}")
         if check.counterexample is not None:
-            dm.write(check.counterexample, f"counterexample-{seed}.json")
+            dm.write(check.counterexample, Path(tempfile.gettempdir(), f"counterexample-{seed}.json"))
     return tally
 
 

@@ -11,7 +11,8 @@ from benchmarks.workloads import Instance
 _LIMIT = 300.0
 SEEDS = {"dtp": 16, "soft": 8, "hytn": 6}  # where luck matters; 3 elsewhere
 
-# For each solver, sizes that take it a fraction of a second or a few.
+# For each solver, sizes that take it a fraction of a second or a few.from dtpmodel.model.warmup import compile_kernels
+
 SIZES = {
     "z3": {"stp": 2000, "windows": 400, "rdtp": 400, "hytn": 300, "taboo": 300, "soft": 20, "dtp": 40},
     "cpsat": {
@@ -111,8 +112,9 @@ def _total(files: list[tuple[Path, str]], solver: str, limit: float) -> tuple[fl
     return seconds, solved
 
 
-def choice(seed: int, limit: float = 3.0) -> None:
-    """`auto` against the best of the three oracles on the public NP-hard files, at 3 s a file."""
+def choice(seed: int, limit: float = 1.0) -> None:
+    """`auto` against the best of the three oracles on the public NP-hard files, at 1 s a file."""
+    compile_kernels()
     for folder in ("dtp", "jobshop"):
         if files := public_files(folder):
             totals = {solver: _total(files, solver, limit) for solver in ("z3", "cpsat", "pysat", "auto")}

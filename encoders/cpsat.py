@@ -38,6 +38,8 @@ def solve(clauses: Clauses, limits: Limits) -> Answer:
     solver.parameters.num_workers = limits.workers or 0
     solver.parameters.max_time_in_seconds = limits.remaining()
     solver.parameters.absolute_gap_limit = 0  # the gap is taken in floats, which round large costs together
+    # The dual reductions of its presolve can lose every solution of a difference with gaps in its domain.
+    solver.parameters.keep_all_feasible_solutions_in_presolve = True
     status = attend(lambda: solver.solve(model), solver.stop_search, limits)
 
     stats = {"conflicts": solver.num_conflicts, "branches": solver.num_branches}

@@ -67,7 +67,8 @@ def shrink(problem: Problem, attempts: Mapping[str, Attempt], seed: int) -> tupl
 
     if problem.optimizes and shows(problem.hard()):
         problem = problem.hard()
-    owners = np.unique(problem.rows.owner[~problem.rows.flagged(PERMANENT)]).tolist()
+    with_rows = problem.rows.owner[~problem.rows.flagged(PERMANENT)].tolist()
+    owners = sorted({*with_rows, *problem.penalties, *problem.rewards})
     owners = _drop_in_halves(owners, lambda kept: shows(problem.keeping(np.array(kept))), deadline)
     return problem, owners
 

@@ -39,9 +39,10 @@ def solve(
 
         return search(scale, limits, compiled, proof, theory)
     task = _task(shape, scale, limits, compiled)
-    found = (
-        _optimize_soft(task, scale, last_flow or LastFlow()) if problem.is_soft else _solve_hard(shape, task)
-    )
+    if shape.name == "soft":  # other classes may have penalties too, on what cannot fail
+        found: Answer | Array | Certificate = _optimize_soft(task, scale, last_flow or LastFlow())
+    else:
+        found = _solve_hard(shape, task)
     if isinstance(found, np.ndarray):
         found = Answer(status=Status.CONSISTENT, times=found)
     if not isinstance(found, Answer):

@@ -166,3 +166,30 @@ def test_region_in_64_bits_beside_a_schedule_beyond_them(solver, options):
     model.remove(model.taboo(0, 10**40))
     model.taboo(None, 2**61 + 3, penalty=1)
     assert model.solve(solver, **options).objective == 0
+
+
+@pytest.mark.parametrize("solver", ["native", "z3", "pysat", "cpsat"])
+def test_difference_with_gaps_that_is_also_excluded_from_zero_both_ways(solver):
+    model = dm.Model(time="int")
+    x, y = model.events("x", "y")
+    model.add(y >= x)
+    model.add((y - x).within((-3, -3), (0, 0), (9, 10)))
+    model.add((y - x > 0) & (y - x > 0) & (y - x != 0) & (x - y != 0))
+    model.add(x.between(-3, -1))
+    assert model.solve(solver)[y - x] in (9, 10)
+
+
+@pytest.mark.parametrize("is_preference", [False, True])
+@pytest.mark.parametrize("kind", ["type-3", "head", "tail"])
+def test_soft_constraint_that_costs_nothing_leaves_the_disjunctions_in_force(kind, is_preference):
+    model = dm.Model()
+    x, y, z = model.events("x", "y", "z")
+    choices = {
+        "type-3": (x == 3) | (y == 4),
+        "head": z >= dm.min(x + 3, y + 4),
+        "tail": z <= dm.max(x - 3, y - 4),
+    }
+    model.add(choices[kind])
+    model.prefer(x, []) if is_preference else model.add(dm.all_of([]), penalty=2)
+    result = model.solve("native")
+    assert (model.check(result.schedule), result.objective, result.optimal) == ([], 0, True)

@@ -126,7 +126,11 @@ def test_time_that_comes_twice_needs_its_offset(tmp_path):
 
 @pytest.mark.parametrize(
     ("text", "note"),
-    [("from,to\nStart,x\nstart,y", "differ only in case"), ("to,min,mxa\nx,1,2", '"mxa" is unknown')],
+    [
+        ("from,to\nStart,x\nstart,y", "differ only in case"),
+        ("from,to\nstart.,x\nstart,y", "a final stop"),
+        ("to,min,mxa\nx,1,2", '"mxa" is unknown'),
+    ],
 )
 def test_likely_slips_get_a_warning(tmp_path, text, note):
     with pytest.warns(UserWarning, match=note):

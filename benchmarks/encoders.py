@@ -7,12 +7,13 @@ import dtpmodel as dm
 from benchmarks import models, peers, workloads
 from benchmarks.measuring import duration, public_files, report, side_by_side, timed
 from benchmarks.workloads import Instance
+from dtpmodel.model.warmup import compile_kernels
 
 _LIMIT = 300.0
+
 SEEDS = {"dtp": 16, "soft": 8, "hytn": 6}  # where luck matters; 3 elsewhere
 
-# For each solver, sizes that take it a fraction of a second or a few.from dtpmodel.model.warmup import compile_kernels
-
+# For each solver, sizes that take it a fraction of a second or a few.
 SIZES = {
     "z3": {"stp": 2000, "windows": 400, "rdtp": 400, "hytn": 300, "taboo": 300, "soft": 20, "dtp": 40},
     "cpsat": {

@@ -19,7 +19,7 @@ from ._domains import hulls
 from ._eager import Eager
 from ._lazy import Lazy
 
-# With no more times than this for each event, plain CNF measures faster than callbacks into Python.
+# With no more times than this for each event, plain CNF is small, and spares callbacks into Python.
 _FEW_TIMES = 16
 
 

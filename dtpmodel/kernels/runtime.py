@@ -70,7 +70,10 @@ class Runtime:
         return cast(Vector, np.full(size, fill, np.int64)) if self.compiled else [fill] * size
 
     def new_indices(self, size: int, fill: int = 0) -> Vector:
-        return cast(Vector, np.full(size, fill, np.int32)) if self.compiled else [fill] * size
+        if not self.compiled:
+            return [fill] * size
+        # Zeros take no memory until they are used.
+        return cast(Vector, np.full(size, fill, np.int32) if fill else np.zeros(size, np.int32))
 
     def array(self, numbers: Vector) -> Array:
         return np.asarray(numbers, np.int64 if self.compiled else object)

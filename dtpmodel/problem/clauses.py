@@ -41,6 +41,9 @@ class Clauses:
     The cost to minimise is `x - y` for `objective = (x, y)`, or else the sum of the weights in
     `soft = [(boolean, weight), ...]` whose Boolean is false. A solver may confine all times to
     `-horizon .. horizon`, and stop at any cost of `floor` or less.
+
+    The Booleans in `gates` name parts of nested formulas. Such a `g` implies the clauses that begin
+    with `-g`; they come before any that has `g`, and `-g` stands nowhere else.
     """
 
     events: int
@@ -51,6 +54,7 @@ class Clauses:
     objective: tuple[int, int] | None
     horizon: int
     floor: int
+    gates: range = range(0)
 
     def __iter__(self) -> Iterator[Clause]:
         yield from self.plain
@@ -73,6 +77,7 @@ def lower(
     return Clauses(
         events=problem.event_count,
         booleans=lowering.booleans,
+        gates=range(problem.boolean_count + 1, problem.boolean_count + problem.gate_count + 1),
         plain=lowering.plain,
         no_overlap=lowering.groups,
         soft=[(boolean, scale.weight(cost)) for boolean, cost in lowering.soft if cost],

@@ -18,7 +18,6 @@ from dtpmodel.native.search.state import (
     LEVEL,
     LOG_END,
     NEEDS_ROOM,
-    NEXT,
     NEXT_RESTART,
     PAID,
     PROOF_END,
@@ -27,8 +26,12 @@ from dtpmodel.native.search.state import (
     RESTARTS,
     SCORE,
     SIZE,
+    START,
+    STOP,
+    WATCH_LIST,
     WORK,
     State,
+    add_watch,
     assign,
     watch,
 )
@@ -101,32 +104,31 @@ def propagate(theory: Theory, state: State) -> int:
 
 @kernel
 def _visit_watchers(state: State, false_literal: int) -> int:
-    arena, value = state.arena, state.value
-    link, watcher, visits = NONE, state.watchers[false_literal], 1
-    while watcher != NONE:
-        clause, which = watcher >> 1, watcher & 1
-        following, other = arena[clause + NEXT + which], arena[clause + HEADER + 1 - which]
-        place, stop = clause + HEADER + 2, clause + HEADER + arena[clause + SIZE]
-        visits += 1
-        if value[other] <= 0:
-            while place < stop and value[arena[place]] < 0:
-                place += 1
-            if place < stop:  # watch that literal instead
-                literal = arena[place]
-                arena[clause + HEADER + which], arena[place] = literal, false_literal
-                arena[clause + NEXT + which], state.watchers[literal] = state.watchers[literal], watcher
-                if link == NONE:
-                    state.watchers[false_literal] = following
-                else:
-                    arena[link] = following
-                watcher = following
-                continue
+    arena, value, watches, own = state.arena, state.value, state.watches, WATCH_LIST * false_literal
+    kept, stop, conflict = state.watch_lists[own + START], state.watch_lists[own + STOP], QUIET
+    state.cells[WORK] += 4 + stop - kept
+    for visited in range(kept, stop, 2):
+        other, clause = watches[visited], watches[visited + 1]
+        if value[other] <= 0 and conflict == QUIET:
+            if clause >= 0:
+                first = clause + HEADER
+                other = arena[first] ^ arena[first + 1] ^ false_literal
+                if value[other] <= 0:
+                    place, end = first + 2, first + arena[clause + SIZE]
+                    while place < end and value[arena[place]] < 0:
+                        place += 1
+                    if place < end:  # watch that literal instead
+                        arena[first], arena[first + 1], arena[place] = other, arena[place], false_literal
+                        add_watch(state, arena[first + 1], clause, other)
+                        continue
             if value[other] < 0:
-                return clause
-            assign(state, other, clause)
-        link, watcher = clause + NEXT + which, following
-    state.cells[WORK] += 4 * visits
-    return QUIET
+                conflict = max(clause, ~clause)
+            elif value[other] == 0:
+                assign(state, other, max(clause, ~clause))
+        watches[kept], watches[kept + 1] = other, clause
+        kept += 2
+    state.watch_lists[own + STOP] = kept
+    return conflict
 
 
 @kernel

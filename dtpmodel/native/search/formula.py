@@ -5,20 +5,25 @@ from itertools import pairwise
 
 from dtpmodel.problem.clauses import Clause, Range
 
+TRUE, FALSE = 0, 1  # the literals of variable 0
+
 
 class Formula:
     """`atoms` maps `(tail, head, weight)`, with tail below head, to the variable that says so.
 
-    `pairs` maps two literals to a variable that implies both. Variable 0 is true.
+    `pairs` maps two literals to a variable that implies both.
     """
 
     def __init__(self, booleans: int) -> None:
         self.variables = booleans + 1
         self.atoms: dict[tuple[int, int, int], int] = {}
         self.pairs: dict[tuple[int, int], int] = {}
-        self.units = [0]
+        self.units = [TRUE]
         self.clauses: list[Sequence[int]] = []
-        self.needed: set[int] = set()
+        self.needed: set[int] = set()  # the literals in some clause
+        self.stated: set[int] = (
+            set()
+        )  # the literals of bounds that the problem has; a schedule owes no others
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -27,25 +32,29 @@ class Formula:
     def add(self, clause: Clause) -> None:
         booleans, ranges = clause
         literals = [literal_of(boolean) for boolean in booleans]
-        sides = [self._sides(bounds) for bounds in ranges]
+        sides = [self.sides(bounds) for bounds in ranges]
         if len(sides) == 1:
             for side in sides[0]:
-                self._add([*literals, side])
+                self.add_literals([*literals, side])
         else:
-            self._add([*literals, *(both[0] if len(both) == 1 else self._pair(both) for both in sides)])
+            self.add_literals(
+                [*literals, *(both[0] if len(both) == 1 else self._pair(both) for both in sides)]
+            )
 
-    def _add(self, literals: list[int]) -> None:
+    def add_literals(self, literals: list[int]) -> None:
         distinct = dict.fromkeys(literals)
         self.needed.update(distinct)
         if len(distinct) < 2:
-            self.units.append(literals[0] if literals else 1)
+            self.units.append(literals[0] if literals else FALSE)
         elif len({literal >> 1 for literal in distinct}) == len(distinct):
             self.clauses.append(tuple(distinct))
 
-    def _sides(self, bounds: Range) -> list[int]:
+    def sides(self, bounds: Range) -> list[int]:
         x, y, low, high = bounds
         upper = [] if high is None else [self._atom(y, x, high)]
-        return upper if low is None else [self._atom(x, y, -low), *upper]
+        sides = upper if low is None else [self._atom(x, y, -low), *upper]
+        self.stated.update(sides)
+        return sides
 
     def _atom(self, tail: int, head: int, weight: int) -> int:
         key, is_negated = ((tail, head, weight), 0) if tail < head else ((head, tail, -weight - 1), 1)
@@ -58,7 +67,7 @@ class Formula:
         if key not in self.pairs:
             self.pairs[key] = self.new_variable()
             for side in both:
-                self._add([2 * self.pairs[key] + 1, side])
+                self.add_literals([2 * self.pairs[key] + 1, side])
         return 2 * self.pairs[key]
 
     def orderings(self) -> Iterator[tuple[int, int]]:

@@ -17,6 +17,7 @@ from dtpmodel.kernels.paths import graph_of, least_times
 from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime, Vector
 from dtpmodel.native.search import core
 from dtpmodel.native.search import state as layout
+from dtpmodel.native.search.circuit import Circuit
 from dtpmodel.native.search.core import ARENA_IS_FULL, LOG_IS_FULL, Steering
 from dtpmodel.native.search.formula import Formula, literal_of
 from dtpmodel.native.search.learning import Learning
@@ -54,10 +55,12 @@ class SearchSession:
     ) -> None:
         self.clauses, self.runtime, self.infinity = clauses, runtime, infinity
         self.formula = Formula(clauses.booleans)
+        # A proof must speak of the clauses that its checker builds, which have the gates as lowered.
+        builder = Circuit(self.formula, clauses.gates) if clauses.gates and not keeps_proof else self.formula
         for number, clause in enumerate(clauses):
             if number % 4096 == 0:
                 runtime.limits.check()
-            self.formula.add(clause)
+            builder.add(clause)
         self.is_dense = clauses.events <= _MOST_DENSE_EVENTS if dense is None else dense
         self.proof: list[Array] | None = [] if keeps_proof else None
         self.cells = runtime.new_numbers(layout.CELLS)
@@ -149,11 +152,17 @@ class SearchSession:
             cells[cell] = 0
 
         self.theory = self._new_theory()
+        self._owed = np.array(sorted(formula.stated & formula.needed), int)
         first_use, uses = self._write_given_clauses()
         levels = 2 * variables + 1  # an assumption that holds already takes a level too
         stacks = indices(variables), indices(variables), indices(variables), indices(levels), indices(levels)
         self.state = State(
-            indices(2 * variables), *stacks, indices(0) if old is None else old.arena, indices(0), cells
+            indices(2 * variables),
+            *stacks,
+            indices(0) if old is None else old.arena,
+            indices(0),
+            indices(0),
+            cells,
         )
         self.learning = self._new_learning(activity, levels)
         target = np.append(self._best_phases, phase[len(self._best_phases) :])[
@@ -252,8 +261,11 @@ class SearchSession:
         arena[: len(given)] = runtime.indices(given)
         runtime.ready(core.copy_clauses)(self.state, arena, len(given), least_merit)
         self.state = self.state._replace(
-            arena=arena, watchers=runtime.new_indices(2 * self.formula.variables, NONE)
+            arena=arena,
+            watches=runtime.new_indices(8 * len(arena)),
+            watch_lists=runtime.new_indices(2 * layout.WATCH_LIST * self.formula.variables),
         )
+        cells[layout.WATCHES_END] = 0
         runtime.ready(core.watch_all)(self.state)
         cells[layout.PROPAGATED] = 0  # the new watches may sit on false literals
 
@@ -267,9 +279,7 @@ class SearchSession:
         """The earliest times for the true literals, after making the objective as small as they allow."""
         runtime, atoms, clauses = self.runtime, self.theory.atoms, self.clauses
         value = np.asarray(self.state.value)
-        arcs = np.flatnonzero(
-            (value > 0) & (np.asarray(atoms.tail) != NONE) & np.asarray(atoms.is_needed, bool)
-        )
+        arcs = self._owed[value[self._owed] > 0]
         x, y, high = (
             np.asarray(atoms.head)[arcs],
             np.asarray(atoms.tail)[arcs],

@@ -4,7 +4,8 @@ Variable v has the literals 2v and 2v + 1, and `literal ^ 1` negates. A literal 
 for an arc, `head - tail <= weight`; its negation is the arc back with weight `-weight - 1`.
 
 A clause is a place in `arena`: a header, and then its literals. It is watched through its first two
-literals, and the watchers of a literal are a list that runs through the headers.
+literals. A watch holds the clause and a blocker: another of its literals, which if true spares a look
+at the clause. A clause of two literals is never looked at, and its watches hold `~clause` to say so.
 """
 
 from typing import NamedTuple
@@ -15,8 +16,13 @@ from dtpmodel.kernels.runtime import NONE, Vector, kernel
 SIZE = 0
 SCORE = 1  # 0 for a given clause; for a learnt one, when it was last of use
 GLUE = 2  # how many decision levels it joined when it was learnt
-NEXT = 3  # and NEXT + 1: the next watcher of its first and second literal, as 2 * clause + which
-HEADER = 5
+HEADER = 3
+
+# Where a literal's watches lie in `State.watches`, from `WATCH_LIST * literal` of `State.watch_lists`.
+START = 0
+STOP = 1
+LIMIT = 2
+WATCH_LIST = 4
 
 BY_THEORY = -2  # in place of a reason; the theory gives the clause when it is asked
 
@@ -42,7 +48,8 @@ BUMP = 13
 RESTARTS = 14
 NEXT_RESTART = 15
 CORE_SIZE = 16
-CELLS = 17
+WATCHES_END = 17
+CELLS = 18
 
 
 class State(NamedTuple):
@@ -53,7 +60,8 @@ class State(NamedTuple):
     trail_mark: Vector  # by level, where its part of the trail and of the undo log begin
     log_mark: Vector
     arena: Vector
-    watchers: Vector  # by literal
+    watches: Vector
+    watch_lists: Vector
     cells: Vector
 
 
@@ -77,10 +85,25 @@ def assign(state: State, literal: int, reason: int) -> None:
 
 @kernel
 def watch(state: State, clause: int) -> None:
-    for which in range(2):
-        literal = state.arena[clause + HEADER + which]
-        state.arena[clause + NEXT + which] = state.watchers[literal]
-        state.watchers[literal] = 2 * clause + which
+    first, second = state.arena[clause + HEADER], state.arena[clause + HEADER + 1]
+    watched = ~clause if state.arena[clause + SIZE] == 2 else clause
+    add_watch(state, first, watched, second)
+    add_watch(state, second, watched, first)
+
+
+@kernel
+def add_watch(state: State, literal: int, clause: int, blocker: int) -> None:
+    """A full list moves to the end, at twice the size. So all the lists that a literal ever has take
+    less than four watches for each clause that it is in."""
+    lists, watches, own = state.watch_lists, state.watches, WATCH_LIST * literal
+    stop = lists[own + STOP]
+    if stop == lists[own + LIMIT]:
+        start, moved = lists[own + START], state.cells[WATCHES_END]
+        for offset in range(stop - start):
+            watches[moved + offset] = watches[start + offset]
+        state.cells[WATCHES_END] += max(2 * (stop - start), 2)
+        lists[own + START], lists[own + LIMIT], stop = moved, state.cells[WATCHES_END], moved + stop - start
+    watches[stop], watches[stop + 1], lists[own + STOP] = blocker, clause, stop + 2
 
 
 @kernel

@@ -1,0 +1,102 @@
+"""Nested Boolean structure as a circuit of and-nodes, each equivalent to its inputs.
+
+Lowering gives one-way gates: it copies small parts, and gives a part and its negation a gate each.
+Clause learning does far better when equal parts are one variable and values flow both ways. So the
+parts are hashed, which merges copies and De Morgan duals, and written out after Tseitin (1968).
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from dtpmodel.native.search.formula import FALSE, TRUE, Formula, literal_of
+from dtpmodel.problem.clauses import Clause
+
+
+class Circuit:
+    """Takes clauses in the order of lowering, where a gate is complete before it is used."""
+
+    def __init__(self, formula: Formula, gates: range) -> None:
+        self._formula, self._gates = formula, gates
+        self._bodies: dict[int, list[int]] = defaultdict(list)
+        self._outputs: dict[int, int] = {}  # by gate, the literal that stands for it
+        self._nodes: dict[tuple[int, ...], int] = {}
+        self._inputs: dict[int, tuple[int, ...]] = {}  # by a node's positive literal
+        self._written: set[int] = set()
+
+    def add(self, clause: Clause) -> None:
+        booleans, ranges = clause
+        if not any(abs(boolean) in self._gates for boolean in booleans):
+            self._formula.add(clause)
+            return
+        options = [self._literal(boolean) for boolean in booleans if -boolean not in self._gates]
+        options += [self._all_of(self._formula.sides(bounds)) for bounds in ranges]
+        if -booleans[0] in self._gates:
+            self._bodies[-booleans[0]].append(self._all_of(option ^ 1 for option in options) ^ 1)
+        else:
+            self._formula.add_literals(options)
+            self._write(options)
+
+    def _literal(self, boolean: int) -> int:
+        if boolean not in self._gates:
+            return literal_of(boolean)
+        if boolean not in self._outputs:
+            self._outputs[boolean] = self._all_of(self._bodies.pop(boolean, ()))
+        return self._outputs[boolean]
+
+    def _all_of(self, literals: Iterable[int]) -> int:
+        inputs = set(literals) - {TRUE}
+        if FALSE in inputs or any(literal ^ 1 in inputs for literal in inputs):
+            return FALSE
+        return self._node(self._with_choices_joined(sorted(inputs)) if len(inputs) > 2 else inputs)
+
+    def _node(self, literals: Iterable[int]) -> int:
+        inputs = tuple(sorted(set(literals)))
+        if len(inputs) < 2:
+            return inputs[0] if inputs else TRUE
+        if inputs not in self._nodes:
+            self._nodes[inputs] = 2 * self._formula.new_variable()
+            self._inputs[self._nodes[inputs]] = inputs
+        return self._nodes[inputs]
+
+    def _with_choices_joined(self, inputs: list[int]) -> list[int]:
+        """Give the two halves of each if-then-else a node of their own."""
+        alone, joined, waiting = dict.fromkeys(inputs), [], {}
+        for literal in inputs:
+            for condition in self._half(literal):
+                if (other := waiting.get(condition ^ 1)) in alone:
+                    del alone[other], alone[literal]
+                    joined.append(self._node((other, literal)))
+                    break
+                waiting[condition] = literal
+        return [*alone, *joined]
+
+    def _half(self, literal: int) -> tuple[int, ...]:
+        """The two literals that this one says are not both true, if that is all it says."""
+        inputs = self._inputs.get(literal ^ 1, ())
+        return inputs if len(inputs) == 2 else ()
+
+    def _write(self, literals: Iterable[int]) -> None:
+        """Define the nodes that these depend on."""
+        pending = [literal & ~1 for literal in literals]
+        while pending:
+            node = pending.pop()
+            if node in self._inputs and node not in self._written:
+                self._written.add(node)
+                for clause in self._definition(node):
+                    self._formula.add_literals(clause)
+                    pending += (literal & ~1 for literal in clause)
+
+    def _definition(self, node: int) -> list[list[int]]:
+        inputs = self._inputs[node]
+        if len(inputs) == 2:
+            first, second = map(self._half, inputs)
+            for condition in first:
+                if condition ^ 1 in second:
+                    branches = (
+                        (condition, sum(first) - condition),
+                        (condition ^ 1, sum(second) - (condition ^ 1)),
+                    )
+                    return [
+                        [node ^ sign, case ^ 1, value ^ sign] for case, value in branches for sign in (0, 1)
+                    ]
+        return [*([node ^ 1, literal] for literal in inputs), [node, *(literal ^ 1 for literal in inputs)]]

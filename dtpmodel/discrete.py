@@ -6,17 +6,18 @@ a-th value of `i` goes with the b-th value of `j`. Variables may be anything has
 
 from collections.abc import Hashable, Mapping
 from itertools import permutations
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dtpmodel.errors import LimitError, ModelError
 from dtpmodel.kernels.grouping import group_by
-from dtpmodel.kernels.runtime import DONE, FAILED, LARGE, PAUSED, Runtime, Vector, kernel
+from dtpmodel.kernels.runtime import LARGE, Runtime
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Array
-from dtpmodel.published.walking import STEPS, VIOLATED, Walk, new_walk, note, roll, step_budget
+from dtpmodel.published.kumar_rows import Rows, walk_rows
+from dtpmodel.published.walking import new_walk, roll, step_budget
 
 __all__ = ["random_crc", "ult_csp"]
 
@@ -76,19 +77,6 @@ def ult_csp(network: Mapping[tuple[Variable, Variable], ArrayLike]) -> _Relation
     return tight if all(matrix.any() for matrix in tight.values()) else None
 
 
-class _Rows(NamedTuple):
-    """Relation r is on `(own[r], other[r])`, and r ^ 1 is its transpose. Row a has its ones from
-    `lowest[first[r] + a]` to `highest[...]`."""
-
-    own: Vector
-    other: Vector
-    first: Vector
-    lowest: Vector
-    highest: Vector
-    first_use: Vector
-    uses: Vector
-
-
 def random_crc(
     network: Mapping[tuple[Variable, Variable], ArrayLike], *, seed: int = 0, time_limit: float | None = None
 ) -> dict[Variable, int] | None:
@@ -133,33 +121,9 @@ def random_crc(
         np.concatenate([[0], *lowest])[1:],
         np.concatenate([[0], *highest])[1:],
     )
-    rows = _Rows(*map(runtime.indices, columns), first_use, runtime.indices(uses))  # type: ignore[call-arg]
+    rows = Rows(*map(runtime.indices, columns), first_use, runtime.indices(uses))  # type: ignore[call-arg]
     walk = new_walk(runtime, len(network), steps)
     rank = runtime.indices(np.array([roll(walk, len(values[variable])) for variable in sizes], int))
-    if not runtime.finish(_walk, rows, rank, walk):
+    if not runtime.finish(walk_rows, rows, rank, walk):
         raise LimitError(f"no solution in {steps} steps; a random walk cannot prove that there is none")
     return {variable: int(values[variable][rank[place]]) for variable, place in number.items()}
-
-
-@kernel
-def _direction(rows: _Rows, rank: Vector, relation: int) -> int:
-    """Which way the other variable must go to reach the ones of this one's row."""
-    row, column = rows.first[relation] + rank[rows.own[relation]], rank[rows.other[relation]]
-    return 1 if column < rows.lowest[row] else -1 if column > rows.highest[row] else 0
-
-
-@kernel
-def _walk(rows: _Rows, rank: Vector, walk: Walk, budget: int) -> int:
-    for constraint in range(len(walk.place)):
-        note(walk, constraint, _direction(rows, rank, 2 * constraint) != 0)
-    while walk.cells[VIOLATED] > 0:
-        if walk.cells[STEPS] >= walk.most_steps or budget <= 0:
-            return PAUSED if budget <= 0 else FAILED
-        walk.cells[STEPS] += 1
-        relation = 2 * walk.violated[roll(walk, walk.cells[VIOLATED])] + roll(walk, 2)
-        moved = rows.other[relation]
-        rank[moved] += _direction(rows, rank, relation)
-        for use in range(rows.first_use[moved], rows.first_use[moved + 1]):
-            note(walk, rows.uses[use] >> 1, _direction(rows, rank, rows.uses[use]) != 0)
-            budget -= 1
-    return DONE

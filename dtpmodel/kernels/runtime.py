@@ -148,6 +148,5 @@ def _compile(function: Callable[..., Any]) -> Any:
 
 @functools.cache
 def _digest(folder: Path) -> str:
-    borrowed = folder.glob("published/*.py")  # by discrete.py, which sits above that folder
-    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py"), *borrowed})
+    sources = sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")})
     return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()[:12]

@@ -4,11 +4,22 @@ Figure 12 leaves two things out. Disjuncts that conflict with the simple constra
 dropped first, and a rank that would leave its domain stays where it is.
 """
 
-from dtpmodel.kernels.runtime import DONE, FAILED, PAUSED, Vector, kernel
+from dtpmodel.kernels.runtime import Vector, kernel
 from dtpmodel.problem.answers import Answer
 from dtpmodel.published.jobs import Job
 from dtpmodel.published.restricted import Choices, Distances, overruns, restricted_of
-from dtpmodel.published.walking import STEPS, VIOLATED, Walk, gave_up, new_walk, note, roll, step_budget
+from dtpmodel.published.walking import (
+    STEPS,
+    VIOLATED,
+    Walk,
+    gave_up,
+    new_walk,
+    note,
+    outcome_of,
+    roll,
+    step_budget,
+    takes_step,
+)
 
 _MOST_CONSTRAINTS = 10_000  # the lists have a place for every pair
 
@@ -36,12 +47,7 @@ def solve(job: Job) -> Answer:
 
 @kernel
 def _walk(choices: Choices, distances: Distances, chosen: Vector, walk: Walk, budget: int) -> int:
-    while walk.cells[VIOLATED] > 0:
-        if walk.cells[STEPS] >= walk.most_steps:
-            return FAILED
-        if budget <= 0:
-            return PAUSED
-        walk.cells[STEPS] += 1
+    while takes_step(walk, budget):
         budget -= len(chosen)
         cycle = walk.violated[roll(walk, walk.cells[VIOLATED])]
         # Either the upper end that leaves the origin must rise, or the lower end that enters it fall.
@@ -52,7 +58,7 @@ def _walk(choices: Choices, distances: Distances, chosen: Vector, walk: Walk, bu
         else:
             chosen[constraint] = min(max(chosen[constraint] + change, first), last)
         _update_lists(choices, distances, chosen, walk, constraint)
-    return DONE
+    return outcome_of(walk)
 
 
 @kernel

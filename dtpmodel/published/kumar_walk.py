@@ -10,11 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from dtpmodel.kernels.grouping import group_by
-from dtpmodel.kernels.runtime import DONE, FAILED, PAUSED, Vector, kernel
+from dtpmodel.kernels.runtime import Vector, kernel
 from dtpmodel.problem.answers import Answer
 from dtpmodel.published.jobs import Job
 from dtpmodel.published.restricted import restricted_of
-from dtpmodel.published.walking import STEPS, VIOLATED, Walk, gave_up, new_walk, note, roll, step_budget
+from dtpmodel.published.walking import (
+    STEPS,
+    VIOLATED,
+    Walk,
+    gave_up,
+    new_walk,
+    note,
+    outcome_of,
+    roll,
+    step_budget,
+    takes_step,
+)
 
 
 class _Constraints(NamedTuple):
@@ -59,17 +70,12 @@ def solve(job: Job) -> Answer:
 def _walk(constraints: _Constraints, time: Vector, walk: Walk, budget: int) -> int:
     for constraint in range(len(walk.place) if walk.cells[STEPS] == 0 else 0):
         note(walk, constraint, _is_violated(constraints, time, constraint))
-    while walk.cells[VIOLATED] > 0:
-        if walk.cells[STEPS] >= walk.most_steps:
-            return FAILED
-        if budget <= 0:
-            return PAUSED
-        walk.cells[STEPS] += 1
+    while takes_step(walk, budget):
         event = _step(constraints, time, walk, walk.violated[roll(walk, walk.cells[VIOLATED])])
         for use in range(constraints.first_use[event], constraints.first_use[event + 1]):
             note(walk, constraints.uses[use], _is_violated(constraints, time, constraints.uses[use]))
             budget -= 1
-    return DONE
+    return outcome_of(walk)
 
 
 @kernel

@@ -7,7 +7,7 @@ number of steps taken from the paper's bound, and then the answer is unknown.
 import math
 from typing import NamedTuple
 
-from dtpmodel.kernels.runtime import NONE, Runtime, Vector, kernel
+from dtpmodel.kernels.runtime import DONE, FAILED, NONE, PAUSED, Runtime, Vector, kernel
 from dtpmodel.problem.answers import Answer, Status
 from dtpmodel.problem.limits import Limits
 
@@ -43,6 +43,21 @@ def gave_up(reason: str, stats: dict[str, int]) -> Answer:
     return Answer(
         status=Status.UNKNOWN, reason=f"{reason}; a random walk cannot prove inconsistency", stats=stats
     )
+
+
+@kernel
+def takes_step(walk: Walk, budget: int) -> bool:
+    """Whether the walk goes on. If so, the step is counted."""
+    goes_on = walk.cells[VIOLATED] > 0 and walk.cells[STEPS] < walk.most_steps and budget > 0
+    walk.cells[STEPS] += goes_on
+    return goes_on
+
+
+@kernel
+def outcome_of(walk: Walk) -> int:
+    if walk.cells[VIOLATED] == 0:
+        return DONE
+    return FAILED if walk.cells[STEPS] >= walk.most_steps else PAUSED
 
 
 @kernel

@@ -10,7 +10,7 @@ from dtpmodel.problem.limits import TIME_LIMIT, Limits
 
 Found = TypeVar("Found")
 
-_POLL = 0.05
+POLL = 0.05  # a wait without a timeout does not see Ctrl-C everywhere
 _PATIENCE = 0.6  # how long work gets to stop before it is left to do so on its own
 
 
@@ -35,7 +35,7 @@ def attend(work: Callable[[], Found], stop: Callable[[], object] | None, limits:
     try:
         worker.start()
         while not future.done() and (remaining := limits.remaining()):
-            wait([future], min(_POLL, remaining))
+            wait([future], min(POLL, remaining))
     finally:
         if stop is not None and worker.ident is not None and not future.done():
             threading.Thread(target=halt, args=[stop], name="dtpmodel stop").start()

@@ -7,10 +7,9 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.waiting import POLL
 
 Found = TypeVar("Found")
-
-_POLL = 0.05  # a wait without a timeout does not see Ctrl-C everywhere
 
 
 class Entrant(NamedTuple):
@@ -46,10 +45,10 @@ def race(
     try:
         running.update(pool.submit(enter, entrant) for entrant in entrants)
         while running and not any(map(is_final, results)):
-            done, running = wait(running, _POLL, FIRST_COMPLETED)
+            done, running = wait(running, POLL, FIRST_COMPLETED)
             results.extend(result for future in done for result in future.result())
     finally:
         over.set()
-        wait(running, 2 * _POLL)  # a loser must hear of it before Python exits; it may stop later
+        wait(running, 2 * POLL)  # a loser must hear of it before Python exits; it may stop later
         pool.shutdown(wait=False)
     return [result for result in results if is_final(result)][:1] or results

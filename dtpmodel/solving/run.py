@@ -59,44 +59,53 @@ def solve(
 ) -> Outcome:
     began = time.perf_counter()
     shape = classify(problem)
-    if solver == "auto":
-        if options:
-            raise ModelError(f"option {next(iter(options))!r} belongs to one solver; name it with solver=")
-        if not shape.tractable:
-            outcome = _solve_by_race(problem, limits)
-            return replace(outcome, stats={**outcome.stats, "seconds": time.perf_counter() - began})
-        solver = "native"
-    function = _function_of(solver, shape, last_flow)
-    registry.check_options(solver, function, options)
-
-    try:
-        limits.check()
-        scale = cost_scale(problem, to_grid(problem, compact=solver != "native" or not shape.tractable))
-        is_ours = solver == "native" or solver in published.MODULES
-        answer = function(scale if is_ours else lower(problem, scale.grid, scale, limits), limits, **options)
-    except LimitError as error:
-        outcome = Outcome(Status.UNKNOWN, solver, str(error))
-    except TooWideError as error:
-        raise too_wide(problem, solver, error) from None
+    if solver == "auto" and options:
+        raise ModelError(f"option {next(iter(options))!r} belongs to one solver; name it with solver=")
+    is_direct = shape.tractable and solver in ("auto", "native")
+    scale = cost_scale(problem, to_grid(problem, compact=not is_direct))
+    if solver == "auto" and not is_direct:
+        outcome = _race(shape, scale, limits)
     else:
-        outcome = checked(scale, solver, answer)
+        outcome = _run("native" if is_direct else solver, shape, scale, limits, last_flow, options)
     return replace(
         outcome, stats={**outcome.stats, "class": shape.name, "seconds": time.perf_counter() - began}
     )
 
 
-def _solve_by_race(problem: Problem, limits: Limits) -> Outcome:
+def _run(
+    solver: str,
+    shape: Shape,
+    scale: CostScale,
+    limits: Limits,
+    last_flow: LastFlow | None,
+    options: Mapping[str, object],
+) -> Outcome:
+    problem, function = scale.problem, _function_of(solver, shape, last_flow)
+    registry.check_options(solver, function, options)
+    try:
+        limits.check()
+        is_ours = solver == "native" or solver in published.MODULES
+        answer = function(scale if is_ours else lower(problem, scale.grid, scale, limits), limits, **options)
+    except LimitError as error:
+        return Outcome(Status.UNKNOWN, solver, str(error))
+    except TooWideError as error:
+        raise too_wide(problem, solver, error) from None
+    return checked(scale, solver, answer)
+
+
+def _race(shape: Shape, scale: CostScale, limits: Limits) -> Outcome:
     from dtpmodel.solving.choice import entrants  # tractable models need not wait for this import
 
     def run(solver: str, limits: Limits) -> Outcome:
         if solver == "native":
-            return solve(problem, solver, limits, compiled=True)
+            return _run(solver, shape, scale, limits, None, {"compiled": True})
         if solver == "cpsat":  # the only choice that can refuse
             with suppress(UnsupportedError):
-                return solve(problem, solver, limits)
-        return solve(problem, "z3", limits)
+                return _run(solver, shape, scale, limits, None, {})
+        return _run("z3", shape, scale, limits, None, {})
 
-    outcomes = race(entrants(problem, limits), run, lambda outcome: outcome.is_final, limits)
+    problem = scale.problem
+    outcomes = race(entrants(problem, scale.grid, limits), run, lambda outcome: outcome.is_final, limits)
     sign = 1 if problem.objective is None else problem.objective.sign
     return min(outcomes, key=lambda outcome: (outcome.schedule is None, sign * (outcome.objective or 0)))
 

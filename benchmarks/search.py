@@ -1,9 +1,10 @@
 """The native clause-learning solver against Z3 and Yices, on one core.
 
-Our time is that of `solve`, with its check, on a built model and with the kernels loaded. A peer's
-time is that of its own program on SMT-LIB text, less what that program takes to start.
+Our time is that of reading the file, if there is one, and of `solve` with its check, with the kernels
+loaded. A peer's time is that of its own program on SMT-LIB text, less what that program takes to start.
 """
 
+import random
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -30,13 +31,14 @@ class Case(NamedTuple):
     models: Sequence[dm.Model]
     text: str
     expected: str | None = None
+    reading: float = 0.0  # seconds
 
 
 def _ours(solver: str, case: Case, limit: float) -> tuple[float, list[str]]:
     seconds, results = timed(
         lambda: [model.solve(solver, time_limit=limit, workers=1) for model in case.models]
     )
-    return seconds, [_WORDS.get(result.status, "unknown") for result in results]
+    return case.reading + seconds, [_WORDS.get(result.status, "unknown") for result in results]
 
 
 def _rival(name: str) -> Callable[[Case, float], tuple[float, list[str]]]:
@@ -113,10 +115,10 @@ def transition(seed: int, limit: float = 30.0) -> None:
 
 def _public_case(path: Path, expected: str) -> Case:
     with warnings.catch_warnings(action="ignore"), tempfile.TemporaryDirectory() as folder:
-        networks, script = dm.read_all(path), path
+        (reading, networks), script = timed(partial(dm.read_all, path)), path
         if path.suffix != ".smt2":
             dm.write(networks[0], script := Path(folder, "network.smt2"))
-        return Case(path.name, networks, script.read_text(), _WORDS.get(expected, expected))
+        return Case(path.name, networks, script.read_text(), _WORDS.get(expected, expected), reading)
 
 
 def competition(seed: int, limit: float = 10.0) -> None:
@@ -138,4 +140,34 @@ def competition(seed: int, limit: float = 10.0) -> None:
     )
 
 
-SUITES = [transition, competition]
+def changes(seed: int) -> None:
+    """Trying 25 changes on each of 8 random DTPs, through `incremental` and afresh."""
+    compile_kernels()
+    for events, clauses in ((50, 280), (200, 700)):
+        pairs = [
+            pair
+            for each in range(8 * seed, 8 * seed + 8)
+            for pair in _trials(dm.generate.dtp(events, clauses, seed=each), events, random.Random(each))
+        ]
+        kept, afresh = map(sum, zip(*pairs, strict=True))
+        detail = f"{duration(kept)}; afresh {duration(afresh)}"
+        report(f"{events} events: times faster than afresh", afresh / kept, detail, least=1)
+
+
+def _trials(model: dm.Model, size: int, rng: random.Random) -> Iterator[tuple[float, float]]:
+    live, events = model.incremental(), [model[f"x{number + 1}"] for number in range(size)]
+    for _ in range(25):
+        trial = dm.all_of(x - y <= -20 for x, y in (rng.sample(events, 2) for _ in range(3)))
+        live.push()
+        live.add(trial)
+        kept, is_consistent = timed(live.consistent)
+        live.pop()
+        handle = model.add(trial)
+        afresh, result = timed(partial(model.solve, workers=1))
+        model.remove(handle)
+        if bool(result) != is_consistent:
+            raise AssertionError(f"the answers differ on {model.name} with {trial}")
+        yield kept, afresh
+
+
+SUITES = [transition, competition, changes]

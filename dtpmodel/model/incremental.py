@@ -19,7 +19,8 @@ from dtpmodel.native.witness import OffScaleError, Witness
 from dtpmodel.problem.answers import Assignment, Status
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import Numeric, magnitude
-from dtpmodel.solving.run import Outcome, decide, solve
+from dtpmodel.solving.deciding import Decider
+from dtpmodel.solving.run import Outcome, solve
 
 if TYPE_CHECKING:
     from dtpmodel.model.model import Model
@@ -30,7 +31,8 @@ _ROOM_FOR_STRICT_BOUNDS = 1000
 class IncrementalModel:
     """Starts from a copy of a model, and accepts that model's events and handles.
 
-    `consistent` mends the last schedule where it can, and `solve` starts from the last flow.
+    `consistent` mends the last schedule where it can, and else searches on from what it has learnt.
+    `solve` starts from the last flow.
     """
 
     def __init__(self, model: "Model") -> None:
@@ -38,6 +40,7 @@ class IncrementalModel:
         self._frames: list[tuple[Mark, list[int]]] = []  # for each push, the handles removed since
         self._is_refuted = False
         self._last_flow = LastFlow()
+        self._decider = Decider()
         self._forget(1 if model.time == "int" else _ROOM_FOR_STRICT_BOUNDS, 0)
 
     @property
@@ -95,6 +98,7 @@ class IncrementalModel:
         self._is_refuted = False
         if len(ledger.events) > mark.events or len(ledger.booleans) > mark.booleans:
             self._model._ledger = ledger.up_to(mark)
+            self._decider = Decider()
             self._forget(self._witness.scale, 0)
 
     def consistent(self, *, time_limit: float | None = None) -> bool:
@@ -103,7 +107,8 @@ class IncrementalModel:
             return False
         self._catch_up()
         if not self._witness.mend():
-            self._learn(decide(self._model._ledger.freeze().hard(), Limits.starting_now(time_limit)))
+            problem, marks = self._model._ledger.freeze().hard(), [mark.handles for mark, _ in self._frames]
+            self._learn(self._decider.decide(problem, marks, Limits.starting_now(time_limit)))
         return not self._is_refuted
 
     def solve(self, *, time_limit: float | None = None, seed: int = 0, workers: int | None = None) -> Result:

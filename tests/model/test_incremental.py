@@ -1,3 +1,4 @@
+import random
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -8,7 +9,9 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 import dtpmodel as dm
 from benchmarks import models, workloads
-from dtpmodel.model import incremental
+from dtpmodel.native.witness import Witness
+from dtpmodel.solving import choice as solver_choice
+from dtpmodel.solving import deciding, live_search
 from tests.specs import constraint
 from tests.strategies import Maker
 
@@ -107,6 +110,61 @@ TestChanges = Changes.TestCase
 TestChanges.settings = settings(stateful_step_count=40, max_examples=settings().max_examples * 2 // 3)
 
 
+class HardChanges(Changes):
+    """Every question goes to the search that keeps its learnt clauses."""
+
+    @initialize(seed=st.integers(0, 2**32))
+    def start(self, seed):
+        super().start(seed, "dtp")
+        self.patches = pytest.MonkeyPatch()
+        self.patches.setattr(solver_choice, "prefers_live_search", lambda _: True)
+        self.patches.setattr(Witness, "mend", lambda _: False)
+
+    def teardown(self):
+        if hasattr(self, "patches"):
+            self.patches.undo()
+
+
+TestHardChanges = HardChanges.TestCase
+TestHardChanges.settings = TestChanges.settings
+
+
+def test_hard_model_keeps_one_search_through_pushes_and_removals(monkeypatch):
+    opened, open_session = [], live_search.open_session
+    monkeypatch.setattr(
+        live_search, "open_session", lambda *given, **named: opened.append(1) or open_session(*given, **named)
+    )
+    model, rng, verdicts = dm.generate.dtp(26, 135, seed=3), random.Random(0), []
+    assert model.solve("native", compiled=True)
+    live, events = model.incremental(), model._ledger.events[1:]
+
+    def bound():
+        x, y = rng.sample(events, 2)
+        return x - y <= rng.randint(-100, -40)
+
+    for _ in range(12):
+        extras = [bound() | (bound() & (bound() | bound())), bound(), bound(), bound()]
+        live.push()
+        handles = [live.add(extra) for extra in extras]
+        while extras:
+            fresh = model.copy()
+            fresh.add(dm.all_of(extras))
+            verdicts.append(live.consistent())
+            assert verdicts[-1] == bool(fresh.solve("z3"))
+            live.remove(handles.pop(place := rng.randrange(len(extras))))
+            del extras[place]
+        live.pop()
+    assert (0 < sum(verdicts) < len(verdicts), len(opened) <= 3) == (True, True)
+
+
+def test_search_that_ran_out_of_time_is_not_used_again():
+    model = dm.generate.dtp(30, 240, seed=0)
+    expected, live = bool(model.solve("native", compiled=True)), model.incremental()
+    with pytest.raises(dm.LimitError):
+        live.consistent(time_limit=0)
+    assert live.consistent() == expected
+
+
 def test_pop_takes_back_declarations_and_leaves_the_original_alone():
     model = dm.Model()
     x = model.event("x")
@@ -128,8 +186,8 @@ def test_pop_takes_back_declarations_and_leaves_the_original_alone():
 
 @pytest.mark.parametrize("family", ["stp", "windows", "rdtp", "hytn", "taboo"])
 def test_most_additions_need_no_solve(family, monkeypatch):
-    solves, decide = [], incremental.decide
-    monkeypatch.setattr(incremental, "decide", lambda *arguments: solves.append(1) or decide(*arguments))
+    solves, decide = [], deciding.decide
+    monkeypatch.setattr(deciding, "decide", lambda *arguments: solves.append(1) or decide(*arguments))
     instance = workloads.make(family, 300)
     model = models.build(replace(instance, clauses=[]))
     live, events = model.incremental(), model._ledger.events

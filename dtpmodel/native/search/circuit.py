@@ -6,7 +6,7 @@ parts are hashed, which merges copies and De Morgan duals, and written out after
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from dtpmodel.native.search.formula import FALSE, TRUE, Formula, literal_of
 from dtpmodel.problem.clauses import Clause
@@ -23,17 +23,17 @@ class Circuit:
         self._inputs: dict[int, tuple[int, ...]] = {}  # by a node's positive literal
         self._written: set[int] = set()
 
-    def add(self, clause: Clause) -> None:
+    def add(self, clause: Clause, excuses: Sequence[int]) -> None:
         booleans, ranges = clause
         if not any(abs(boolean) in self._gates for boolean in booleans):
-            self._formula.add(clause)
+            self._formula.add(clause, excuses)
             return
         options = [self._literal(boolean) for boolean in booleans if -boolean not in self._gates]
         options += [self._all_of(self._formula.sides(bounds)) for bounds in ranges]
         if -booleans[0] in self._gates:
             self._bodies[-booleans[0]].append(self._all_of(option ^ 1 for option in options) ^ 1)
         else:
-            self._formula.add_literals(options)
+            self._formula.add_literals([*excuses, *options])
             self._write(options)
 
     def _literal(self, boolean: int) -> int:
@@ -44,13 +44,12 @@ class Circuit:
         return self._outputs[boolean]
 
     def _all_of(self, literals: Iterable[int]) -> int:
-        inputs = set(literals) - {TRUE}
-        if FALSE in inputs or any(literal ^ 1 in inputs for literal in inputs):
+        distinct = set(literals) - {TRUE}
+        if len(distinct) > 2:
+            distinct = self._with_choices_joined(distinct)
+        if FALSE in distinct or any(literal ^ 1 in distinct for literal in distinct):
             return FALSE
-        return self._node(self._with_choices_joined(sorted(inputs)) if len(inputs) > 2 else inputs)
-
-    def _node(self, literals: Iterable[int]) -> int:
-        inputs = tuple(sorted(set(literals)))
+        inputs = tuple(sorted(distinct))
         if len(inputs) < 2:
             return inputs[0] if inputs else TRUE
         if inputs not in self._nodes:
@@ -58,17 +57,18 @@ class Circuit:
             self._inputs[self._nodes[inputs]] = inputs
         return self._nodes[inputs]
 
-    def _with_choices_joined(self, inputs: list[int]) -> list[int]:
+    def _with_choices_joined(self, inputs: set[int]) -> set[int]:
         """Give the two halves of each if-then-else a node of their own."""
-        alone, joined, waiting = dict.fromkeys(inputs), [], {}
-        for literal in inputs:
+        alone, joined = set(inputs), set()
+        waiting: dict[int, int] = {}  # by condition, the last half that has it
+        for literal in sorted(inputs):
             for condition in self._half(literal):
-                if (other := waiting.get(condition ^ 1)) in alone:
-                    del alone[other], alone[literal]
-                    joined.append(self._node((other, literal)))
+                if (other := waiting.get(condition ^ 1, TRUE)) in alone:
+                    alone -= {other, literal}
+                    joined.add(self._all_of((other, literal)))
                     break
                 waiting[condition] = literal
-        return [*alone, *joined]
+        return alone | joined
 
     def _half(self, literal: int) -> tuple[int, ...]:
         """The two literals that this one says are not both true, if that is all it says."""

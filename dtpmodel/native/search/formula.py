@@ -29,9 +29,10 @@ class Formula:
         self.variables += 1
         return self.variables - 1
 
-    def add(self, clause: Clause) -> None:
+    def add(self, clause: Clause, excuses: Sequence[int] = ()) -> None:
+        """The clause holds, or one of the literals `excuses` does."""
         booleans, ranges = clause
-        literals = [literal_of(boolean) for boolean in booleans]
+        literals = [*excuses, *map(literal_of, booleans)]
         sides = [self.sides(bounds) for bounds in ranges]
         if len(sides) == 1:
             for side in sides[0]:

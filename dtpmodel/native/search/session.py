@@ -28,9 +28,9 @@ from dtpmodel.problem.clauses import Clause, Clauses
 from dtpmodel.problem.numbers import Array
 from dtpmodel.problem.sessions import Core
 
-_RESTART_UNIT = 100  # conflicts
+_RESTART_UNIT = 20  # conflicts
 _DENSE_RESTART_UNIT = 500  # there, restarts mostly cost the paths that were worked out
-_DECAY = 20
+_DECAY = 15
 _FIRST_MOST_LEARNT = 1000
 _MOST_LEARNT = 100_000
 _MOST_DENSE_EVENTS = 80
@@ -55,12 +55,6 @@ class SearchSession:
     ) -> None:
         self.clauses, self.runtime, self.infinity = clauses, runtime, infinity
         self.formula = Formula(clauses.booleans)
-        # A proof must speak of the clauses that its checker builds, which have the gates as lowered.
-        builder = Circuit(self.formula, clauses.gates) if clauses.gates and not keeps_proof else self.formula
-        for number, clause in enumerate(clauses):
-            if number % 4096 == 0:
-                runtime.limits.check()
-            builder.add(clause)
         self.is_dense = clauses.events <= _MOST_DENSE_EVENTS if dense is None else dense
         self.proof: list[Array] | None = [] if keeps_proof else None
         self.cells = runtime.new_numbers(layout.CELLS)
@@ -69,10 +63,11 @@ class SearchSession:
             sum(weight for _, weight in clauses.soft),
         )
         self.cells[PROOF_END] = 0 if keeps_proof else NONE
-        self._most_learnt = min(_FIRST_MOST_LEARNT + len(self.formula.clauses) // 2, _MOST_LEARNT)
-        self._best_phases = np.zeros(0, int)
+        self._most_learnt = 0
+        self._last_phases = np.zeros(0, int)
         self._times = runtime.array(runtime.new_numbers(clauses.events))
         self._is_laid_out, self._is_current, self._is_refuted = False, False, False
+        self.add_all(clauses)
 
     @property
     def stats(self) -> dict[str, object]:
@@ -92,6 +87,19 @@ class SearchSession:
         self._is_current = False
         self.formula.add(clause)
 
+    def add_all(self, clauses: Clauses, only_if: int | None = None) -> None:
+        """Take in clauses on the same events and user's Booleans, perhaps under a Boolean of this session."""
+        self._is_current, formula = False, self.formula
+        # A proof must speak of the clauses that its checker builds, which have the gates as lowered.
+        builder = Circuit(formula, clauses.gates) if clauses.gates and self.proof is None else formula
+        excuses = [] if only_if is None else [literal_of(-only_if)]
+        for number, clause in enumerate(clauses):
+            if number % 4096 == 0:
+                self.runtime.limits.check()
+            builder.add(clause, excuses)
+        enough = min(_FIRST_MOST_LEARNT + len(formula.clauses) // 2, _MOST_LEARNT)
+        self._most_learnt = max(self._most_learnt, enough)
+
     def check(self, assumptions: Sequence[int]) -> Answer:
         runtime = self.runtime
         self._assumptions = runtime.indices(
@@ -101,6 +109,7 @@ class SearchSession:
             self._to_level_zero()
         else:
             self._lay_out()
+
         outcome = NONE
         while outcome not in (DONE, FAILED) and not self._is_refuted:
             steering = self.steering._replace(assumptions=self._assumptions)
@@ -165,8 +174,8 @@ class SearchSession:
             cells,
         )
         self.learning = self._new_learning(activity, levels)
-        target = np.append(self._best_phases, phase[len(self._best_phases) :])[
-            : variables * bool(len(self._best_phases))
+        target = np.append(self._last_phases, phase[len(self._last_phases) :])[
+            : variables * bool(len(self._last_phases))
         ]
         self.steering = Steering(
             indices(0),
@@ -311,8 +320,8 @@ class SearchSession:
                 np.append(high, least),
             )
         self._times = earliest(self._times * 0)
-        if clauses.objective is not None or clauses.soft:
-            self._best_phases = np.where(value[::2] == 0, self.steering.phase, value[::2] < 0)
+        # The next schedule that is asked for, better or after a change, is likely to be near this one.
+        self._last_phases = np.where(value[::2] == 0, self.steering.phase, value[::2] < 0)
         # A Boolean that nothing needed is left open: true if that saves a penalty, else false.
         is_true = (value[::2] > 0) | ((value[::2] == 0) & (runtime.array(atoms.cost)[1::2] > 0))
         return Answer(

@@ -1,0 +1,40 @@
+"""Whether a problem that keeps changing is consistent, by whichever way suits it at the moment."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from dtpmodel.problem.classes import classify
+from dtpmodel.problem.limits import Limits
+from dtpmodel.problem.problem import Problem
+from dtpmodel.solving.run import Outcome, decide
+
+if TYPE_CHECKING:
+    from dtpmodel.solving.live_search import LiveSearch
+
+
+class Decider:
+    """A handle's number must mean the same constraint in every problem that this is given."""
+
+    def __init__(self) -> None:
+        self._search: LiveSearch | None = None
+
+    def __getstate__(self) -> dict[str, None]:
+        """A copy starts afresh."""
+        return {"_search": None}
+
+    def decide(self, problem: Problem, marks: Sequence[int], limits: Limits) -> Outcome:
+        if classify(problem).tractable:
+            return decide(problem, limits)
+        # Tractable models need not wait for these imports.
+        from dtpmodel.solving.choice import prefers_live_search
+        from dtpmodel.solving.live_search import LiveSearch, live_scale
+
+        scale = live_scale(problem) if prefers_live_search(problem) else None
+        if scale is None:
+            return decide(problem, limits)
+        search, self._search = self._search, None  # one that is cut short must not be used again
+        if search is None or not search.suits(scale):
+            search = LiveSearch(scale, marks, limits)
+        outcome = search.decide(scale, marks, limits)
+        self._search = search
+        return outcome

@@ -12,7 +12,6 @@ from dtpmodel.native.search.state import (
     CONFLICTS,
     CORE_SIZE,
     DECISIONS,
-    GLUE,
     HEADER,
     LEARNT,
     LEVEL,
@@ -224,11 +223,26 @@ def _offer(learning: Learning, variable: int) -> None:
 @kernel
 def _restart(theory: Theory, state: State, learning: Learning, steering: Steering) -> None:
     cells = state.cells
-    backtrack(theory, state, learning, steering, min(cells[LEVEL], len(steering.assumptions)))
+    backtrack(theory, state, learning, steering, _reusable_levels(state, learning, len(steering.assumptions)))
     for variable in range(len(steering.target)):
         steering.phase[variable] = steering.target[variable]
     cells[RESTARTS] += 1
     cells[NEXT_RESTART] = cells[CONFLICTS] + steering.restart_unit * _luby(cells[RESTARTS])
+
+
+@kernel
+def _reusable_levels(state: State, learning: Learning, level: int) -> int:
+    """Decisions more active than any open variable would only be made again (van der Tak et al. 2011)."""
+    order = learning.order
+    while order.size[0] > 0 and state.value[2 * order.items[0]] != 0:
+        pop(order)
+    best_open = -order.keys[0] if order.size[0] > 0 else 0
+    while (
+        level < state.cells[LEVEL]
+        and learning.activity[state.trail[state.trail_mark[level]] >> 1] > best_open
+    ):
+        level += 1
+    return level
 
 
 @kernel
@@ -245,7 +259,7 @@ def _luby(index: int) -> int:
 
 @kernel
 def list_scores(state: State, scores: Vector) -> int:
-    """How much each learnt clause deserves to stay: recent use, and much more for low glue."""
+    """How much each learnt clause deserves to stay: recent use, and much more for being short."""
     clause = count = 0
     while clause < state.cells[ARENA_END]:
         if state.arena[clause + SCORE] > 0:
@@ -258,7 +272,7 @@ def list_scores(state: State, scores: Vector) -> int:
 @kernel
 def _merit(state: State, clause: int) -> int:
     age = (state.cells[CONFLICTS] + 1 - state.arena[clause + SCORE]) % 2**30
-    return -(age + 1) * state.arena[clause + GLUE] ** 2
+    return -(age + 1) * state.arena[clause + SIZE] ** 2
 
 
 @kernel

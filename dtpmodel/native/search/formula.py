@@ -20,6 +20,7 @@ class Formula:
         self.pairs: dict[tuple[int, int], int] = {}
         self.units = [TRUE]
         self.clauses: list[Sequence[int]] = []
+        self.tied: list[int] = []  # the two events of each clause that has one range
         self.needed: set[int] = set()  # the literals in some clause
         self.stated: set[int] = (
             set()
@@ -35,6 +36,7 @@ class Formula:
         literals = [*excuses, *map(literal_of, booleans)]
         sides = [self.sides(bounds) for bounds in ranges]
         if len(sides) == 1:
+            self.tied += ranges[0][:2]
             for side in sides[0]:
                 self.add_literals([*literals, side])
         else:

@@ -14,7 +14,6 @@ from dtpmodel.native.search.state import (
     BY_THEORY,
     CONFLICTS,
     CORE_SIZE,
-    GLUE,
     HEADER,
     LEVEL,
     SCORE,
@@ -89,7 +88,7 @@ def analyse(theory: Theory, state: State, learning: Learning, conflict: int) -> 
 
 @kernel
 def _minimize(theory: Theory, state: State, learning: Learning, size: int) -> int:
-    learnt, marked, stamp = learning.learnt, learning.marked, 2 * state.cells[CONFLICTS]
+    learnt, marked, stamp = learning.learnt, learning.marked, state.cells[CONFLICTS]
     marked[0] = size  # the count of those that follow
     for place in range(1, size):
         marked[place] = learnt[place] >> 1
@@ -128,7 +127,7 @@ def _is_redundant(theory: Theory, state: State, learning: Learning, root: int) -
         other = arena[clause + HEADER + stack[top + 2]] >> 1
         stack[top + 2] += 1
         if other != stack[top] and state.level[other] > 0 and mark[other] not in (_SEEN, _REDUNDANT):
-            is_hopeless = learning.level_stamp[state.level[other]] != 2 * state.cells[CONFLICTS]
+            is_hopeless = learning.level_stamp[state.level[other]] != state.cells[CONFLICTS]
             is_too_deep = spare + learning.longest_lemma > len(arena)
             redundant = not (
                 mark[other] == _NEEDED or state.reason[other] == NONE or is_hopeless or is_too_deep
@@ -140,15 +139,10 @@ def _is_redundant(theory: Theory, state: State, learning: Learning, root: int) -
 @kernel
 def _write_learnt(state: State, learning: Learning, size: int) -> int:
     arena, learnt, clause = state.arena, learning.learnt, state.cells[ARENA_END]
-    stamp, glue = 2 * state.cells[CONFLICTS] + 1, 0
-    for place in range(1, size):
-        level = state.level[learnt[place] >> 1]
-        glue += learning.level_stamp[level] != stamp
-        learning.level_stamp[level] = stamp
-        if level > state.level[learnt[1] >> 1]:  # the second watch must be the last to be undone
+    for place in range(2, size):  # the second watch must be the last to be undone
+        if state.level[learnt[place] >> 1] > state.level[learnt[1] >> 1]:
             learnt[1], learnt[place] = learnt[place], learnt[1]
-    arena[clause + SIZE], arena[clause + GLUE] = size, glue + 1
-    arena[clause + SCORE] = state.cells[CONFLICTS] % 2**30 + 1
+    arena[clause + SIZE], arena[clause + SCORE] = size, state.cells[CONFLICTS] % 2**30 + 1
     for place in range(size):
         arena[clause + HEADER + place] = learnt[place]
     return state.level[learnt[1] >> 1] if size > 1 else 0

@@ -28,8 +28,8 @@ from dtpmodel.problem.clauses import Clause, Clauses
 from dtpmodel.problem.numbers import Array
 from dtpmodel.problem.sessions import Core
 
-_RESTART_UNIT = 20  # conflicts
-_DENSE_RESTART_UNIT = 500  # there, restarts mostly cost the paths that were worked out
+_RESTART_UNIT = 10  # conflicts
+_DENSE_RESTART_UNIT = 200  # there, restarts mostly cost the paths that were worked out
 _DECAY = 15
 _FIRST_MOST_LEARNT = 1000
 _MOST_LEARNT = 100_000
@@ -97,7 +97,7 @@ class SearchSession:
             if number % 4096 == 0:
                 self.runtime.limits.check()
             builder.add(clause, excuses)
-        enough = min(_FIRST_MOST_LEARNT + len(formula.clauses) // 2, _MOST_LEARNT)
+        enough = min(_FIRST_MOST_LEARNT + len(formula.clauses), _MOST_LEARNT)
         self._most_learnt = max(self._most_learnt, enough)
 
     def check(self, assumptions: Sequence[int]) -> Answer:
@@ -213,12 +213,13 @@ class SearchSession:
             runtime.indices(is_needed),
             runtime.numbers(cost),
         )
-        # Bounds say the most when they are taken from the event that simple constraints tie the most to.
-        tied = np.append(tail[formula.units], head[formula.units])
-        reference = int(np.bincount(tied[tied != NONE], minlength=1).argmax())
         dense = new_dense(runtime, atoms, events * self.is_dense, self.infinity)
         sparse = new_sparse(
-            runtime, atoms, self._times[: events * (not self.is_dense)], reference, self.infinity
+            runtime,
+            atoms,
+            self._times[: events * (not self.is_dense)],
+            _reference(formula, events),
+            self.infinity,
         )
         return Theory(
             self.is_dense, atoms, dense, sparse, runtime.new_indices(_PROOF_BUFFER * (self.proof is not None))
@@ -337,3 +338,10 @@ class SearchSession:
                 raise LimitError("one conflict needed more lemmas than the proof log can take")
             self.proof.append(np.array(self.theory.proof[:end], np.int32))
             self.cells[PROOF_END] = 0
+
+
+def _reference(formula: Formula, events: int) -> int:
+    """Bounds say the most when they are taken from the event that simple constraints tie the most to.
+    If those leave most events loose, bounds only lengthen the learnt clauses, and there is none."""
+    ties = np.bincount(np.array(formula.tied, int), minlength=events)
+    return int(ties.argmax()) if 2 * np.count_nonzero(ties) >= events else NONE

@@ -2,7 +2,7 @@
 
 Invariant: `time` meets every active arc (Cotton and Maler 2006). Taking arcs away keeps it so.
 
-Only paths to and from one `reference` event are kept, which in a schedule are the latest and the
+Only paths to and from one `reference` event, if there is one, are kept, which in a schedule are the latest and the
 earliest times. Slot v bounds `v - reference` from above, and slot n + v bounds `reference - v`. An
 atom is propagated when the bounds of its two events settle it.
 """

@@ -15,8 +15,7 @@ from dtpmodel.kernels.runtime import NONE, Vector, kernel
 # A clause's header.
 SIZE = 0
 SCORE = 1  # 0 for a given clause; for a learnt one, when it was last of use
-GLUE = 2  # how many decision levels it joined when it was learnt
-HEADER = 3
+HEADER = 2
 
 # Where a literal's watches lie in `State.watches`, from `WATCH_LIST * literal` of `State.watch_lists`.
 START = 0

@@ -77,7 +77,7 @@ def new_sparse(runtime: Runtime, atoms: Atoms, times: Array, reference: int, inf
     slots = np.append(np.asarray(atoms.tail, int)[literals], np.asarray(atoms.head, int)[literals] + events)
     first, order = group_by(runtime, slots, 2 * events)
     bound = runtime.new_numbers(2 * events, infinity)
-    if events:
+    if events and reference != NONE:
         bound[reference] = bound[events + reference] = 0
     return Sparse(
         events=events,

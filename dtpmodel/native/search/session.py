@@ -6,22 +6,20 @@ taken back to level 0 and its arrays are laid out afresh.
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
 
 from dtpmodel.errors import LimitError, SolverError
-from dtpmodel.kernels.grouping import group_by
-from dtpmodel.kernels.heap import new_heap
 from dtpmodel.kernels.paths import graph_of, least_times
-from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime, Vector
+from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime
 from dtpmodel.native.search import core
 from dtpmodel.native.search import state as layout
+from dtpmodel.native.search.arrays import atoms_of, given_clauses, new_learning, reference_of
 from dtpmodel.native.search.circuit import Circuit
 from dtpmodel.native.search.core import ARENA_IS_FULL, LOG_IS_FULL, Steering
 from dtpmodel.native.search.formula import Formula, literal_of
 from dtpmodel.native.search.learning import Learning
-from dtpmodel.native.search.state import ARENA_END, ASSIGNED, HEADER, PROOF_END, Atoms, State, assign
+from dtpmodel.native.search.state import ARENA_END, ASSIGNED, PROOF_END, State, assign
 from dtpmodel.native.search.theory import LEMMA, Theory, new_dense, new_sparse
 from dtpmodel.problem.answers import Answer, Status
 from dtpmodel.problem.clauses import Clause, Clauses
@@ -30,7 +28,6 @@ from dtpmodel.problem.sessions import Core
 
 _RESTART_UNIT = 10  # conflicts
 _DENSE_RESTART_UNIT = 200  # there, restarts mostly cost the paths that were worked out
-_DECAY = 15
 _FIRST_MOST_LEARNT = 1000
 _MOST_LEARNT = 100_000
 _MOST_DENSE_EVENTS = 80
@@ -109,7 +106,6 @@ class SearchSession:
             self._to_level_zero()
         else:
             self._lay_out()
-
         outcome = NONE
         while outcome not in (DONE, FAILED) and not self._is_refuted:
             steering = self.steering._replace(assumptions=self._assumptions)
@@ -160,9 +156,20 @@ class SearchSession:
         for cell in (ASSIGNED, layout.PROPAGATED, layout.APPLIED, layout.LOG_END, layout.PAID):
             cells[cell] = 0
 
-        self.theory = self._new_theory()
+        atoms, events = atoms_of(runtime, formula, self.clauses.soft), self.clauses.events
+        sparse_times = self._times[: 0 if self.is_dense else events]
+        self.theory = Theory(
+            self.is_dense,
+            atoms,
+            new_dense(runtime, atoms, events if self.is_dense else 0, self.infinity),
+            new_sparse(runtime, atoms, sparse_times, reference_of(formula, events), self.infinity),
+            indices(0 if self.proof is None else _PROOF_BUFFER),
+        )
         self._owed = np.array(sorted(formula.stated & formula.needed), int)
-        first_use, uses = self._write_given_clauses()
+        lemmas = [] if self.is_dense else list(formula.orderings())
+        if self.proof is not None:
+            self.proof.append(np.array([(LEMMA, 2, *lemma) for lemma in lemmas], np.int32).ravel())
+        self._given, first_use, uses = given_clauses(runtime, formula, lemmas)
         levels = 2 * variables + 1  # an assumption that holds already takes a level too
         stacks = indices(variables), indices(variables), indices(variables), indices(levels), indices(levels)
         self.state = State(
@@ -173,7 +180,7 @@ class SearchSession:
             indices(0),
             cells,
         )
-        self.learning = self._new_learning(activity, levels)
+        self.learning = new_learning(runtime, activity, levels, events)
         target = np.append(self._last_phases, phase[len(self._last_phases) :])[
             : variables * bool(len(self._last_phases))
         ]
@@ -194,69 +201,6 @@ class SearchSession:
             if self.state.value[literal] == 0:
                 assign(self.state, literal, NONE)
         self._is_laid_out = self._is_current = True
-
-    def _new_theory(self) -> Theory:
-        runtime, formula, events = self.runtime, self.formula, self.clauses.events
-        literals, positive = 2 * formula.variables, 2 * np.array(list(formula.atoms.values()), int)
-        tails, heads, weights = np.array(list(formula.atoms), object).reshape(-1, 3).T
-        tail, head, weight = np.full(literals, NONE), np.full(literals, NONE), np.zeros(literals, object)
-        tail[positive], head[positive], weight[positive] = tails, heads, weights
-        tail[positive + 1], head[positive + 1], weight[positive + 1] = heads, tails, -weights - 1
-        is_needed, cost = np.zeros(literals, int), np.zeros(literals, object)
-        is_needed[list(formula.needed)] = 1
-        for boolean, penalty in self.clauses.soft:
-            cost[literal_of(-boolean)] += penalty
-        atoms = Atoms(
-            runtime.indices(tail),
-            runtime.indices(head),
-            runtime.numbers(weight),
-            runtime.indices(is_needed),
-            runtime.numbers(cost),
-        )
-        dense = new_dense(runtime, atoms, events * self.is_dense, self.infinity)
-        sparse = new_sparse(
-            runtime,
-            atoms,
-            self._times[: events * (not self.is_dense)],
-            _reference(formula, events),
-            self.infinity,
-        )
-        return Theory(
-            self.is_dense, atoms, dense, sparse, runtime.new_indices(_PROOF_BUFFER * (self.proof is not None))
-        )
-
-    def _write_given_clauses(self) -> tuple[Vector, Vector]:
-        """Set `_given`, the start of every arena. Returns the clauses of each variable."""
-        formula = self.formula
-        lemmas = [] if self.is_dense else list(formula.orderings())
-        if self.proof is not None:
-            self.proof.append(np.array([(LEMMA, 2, *lemma) for lemma in lemmas], np.int32).ravel())
-        sizes = np.array([*map(len, formula.clauses), *map(len, lemmas)], int)
-        starts = np.cumsum(sizes + HEADER) - sizes - HEADER
-        literals = np.fromiter(chain.from_iterable([*formula.clauses, *lemmas]), int, sizes.sum())
-        clause_of = np.repeat(np.arange(len(sizes)), sizes)
-        self._given = np.zeros(len(literals) + HEADER * len(sizes), int)
-        (
-            self._given[starts + layout.SIZE],
-            self._given[np.arange(len(literals)) + HEADER * (clause_of + 1)],
-        ) = (
-            sizes,
-            literals,
-        )
-        own = clause_of < len(formula.clauses)
-        first_use, order = group_by(self.runtime, literals[own] >> 1, formula.variables)
-        return first_use, self.runtime.indices(starts[clause_of[own]][order])
-
-    def _new_learning(self, activity: Array, levels: int) -> Learning:
-        runtime, variables, indices = self.runtime, len(activity), self.runtime.new_indices
-        order, ranked = new_heap(runtime, variables), np.argsort(-activity, kind="stable")
-        order.items[:], order.place[:] = runtime.indices(ranked), runtime.indices(np.argsort(ranked))
-        order.keys[:], order.size[0] = runtime.numbers(-activity[ranked]), variables
-        lists = indices(variables), indices(variables + 2), indices(variables + 1), indices(3 * variables + 3)
-        longest = HEADER + variables + 2 * self.clauses.events + 1
-        return Learning(
-            runtime.numbers(activity), order, *lists, runtime.new_numbers(levels), _DECAY, longest
-        )
 
     def _collect(self) -> None:
         """At level 0, move to a new arena with room to spare. If there are too many learnt clauses,
@@ -338,10 +282,3 @@ class SearchSession:
                 raise LimitError("one conflict needed more lemmas than the proof log can take")
             self.proof.append(np.array(self.theory.proof[:end], np.int32))
             self.cells[PROOF_END] = 0
-
-
-def _reference(formula: Formula, events: int) -> int:
-    """Bounds say the most when they are taken from the event that simple constraints tie the most to.
-    If those leave most events loose, bounds only lengthen the learnt clauses, and there is none."""
-    ties = np.bincount(np.array(formula.tied, int), minlength=events)
-    return int(ties.argmax()) if 2 * np.count_nonzero(ties) >= events else NONE

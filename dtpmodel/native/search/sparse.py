@@ -2,9 +2,9 @@
 
 Invariant: `time` meets every active arc (Cotton and Maler 2006). Taking arcs away keeps it so.
 
-Only paths to and from one `reference` event, if there is one, are kept, which in a schedule are the latest and the
-earliest times. Slot v bounds `v - reference` from above, and slot n + v bounds `reference - v`. An
-atom is propagated when the bounds of its two events settle it.
+Only paths to and from a `reference` event are kept, if there is one; in a schedule they are the latest
+and the earliest times. Slot v bounds `v - reference` from above, and slot n + v bounds
+`reference - v`. An atom is propagated when the bounds of its two events settle it.
 """
 
 from typing import NamedTuple

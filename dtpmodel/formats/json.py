@@ -240,6 +240,8 @@ class _Reader:
             return
         _fields(when, '"taboo"', "days", "start", "end", "since", "until")
         since, until = (from_units(calendar, _number(when.get(key)), True) for key in ("since", "until"))
+        if not (isinstance(since, datetime) and isinstance(until, datetime)):
+            _refuse('"since" and "until" must stand for dates, counted from the "origin" of the "calendar"')
         days = [_typed(day, str, "a day") for day in _typed(when["days"], list, '"days"')]
         self.model.taboo_weekly(
             days,

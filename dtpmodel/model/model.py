@@ -14,7 +14,7 @@ from dtpmodel.display.html import card
 from dtpmodel.errors import ModelError
 from dtpmodel.model import entries, queries
 from dtpmodel.model.bulk import in_units, range_rows
-from dtpmodel.model.calendars import Amount, Calendar, from_units, to_units
+from dtpmodel.model.calendars import Amount, Calendar, from_units, spell, to_units
 from dtpmodel.model.constraints import Boolean, Constraint, WholeWithin, as_constraint
 from dtpmodel.model.crosschecks import CrossCheck, crosscheck
 from dtpmodel.model.encodings import EncodedModel
@@ -63,7 +63,7 @@ class Model:
             else finite(to_units(calendar, resolution, may_be_date=False), "the resolution")
         )
         if step is not None and step <= 0:
-            raise ModelError(f"the resolution must be more than 0, not {resolution}")
+            raise ModelError(f"the resolution must be more than 0, not {spell(resolution)}")
         self.name = name
         self._ledger = Ledger(time == "int" or calendar is not None, step, calendar)
 

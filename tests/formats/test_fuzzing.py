@@ -43,3 +43,18 @@ def test_only_format_errors(sample, tmp_path):
         with suppress(dm.FormatError):
             opened += bool([model.classify() for model in dm.read_all(path)])
     assert opened
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+def test_number_too_long_to_print_in_each_place(sample, tmp_path):
+    text, path, said = sample.read_text("utf-8"), tmp_path / sample.name, []
+    for number in re.finditer(r"\d+", text):
+        for huge in ("9" * 5000, "-" + "9" * 5000, "1e-5000"):
+            path.write_text(text[: number.start()] + huge + text[number.end() :], "utf-8")
+            try:
+                said += map(repr, dm.read_all(path))
+            except dm.FormatError as error:
+                said.append(str(error))
+    assert said
+    assert all(words.startswith(("<Model", str(path), path.name)) for words in said)

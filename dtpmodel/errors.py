@@ -67,3 +67,11 @@ def optional_module(name: str, extra: str) -> Any:
             f'this needs {name.partition(".")[0]}, which comes with the extra "{extra}": '
             f'run pip install ".[{extra}]" in a clone of dtpmodel ({error})'
         ) from error
+
+
+def as_given(value: object) -> str:
+    """`repr` for a message. Python will not print a number of over 4,300 digits, and a file may hold one."""
+    try:
+        return repr(value)
+    except ValueError:
+        return "a value with thousands of digits"

@@ -6,7 +6,7 @@ from operator import itemgetter, methodcaller
 
 from dtpmodel.analysis.batches import run_all
 from dtpmodel.analysis.crosschecks import describe_failure
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.crosschecks import CrossCheck, solver_names
 from dtpmodel.model.model import Model
 from dtpmodel.model.result import Result, result_of
@@ -80,11 +80,11 @@ def _checked(
 ) -> list[Model]:
     Limits.starting_now(time_limit, seed, workers)
     if not isinstance(models, Iterable):
-        raise ModelError(f"expected a list of models, not {models!r}")
+        raise ModelError(f"expected a list of models, not {as_given(models)}")
     batch = list(models)
     for model in batch:
         if not isinstance(model, Model):
-            raise ModelError(f"{model!r} is not a model")
+            raise ModelError(f"{as_given(model)} is not a model")
     return batch
 
 

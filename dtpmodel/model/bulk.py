@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.calendars import Calendar, is_date, to_units
 from dtpmodel.problem.numbers import (
     Array,
@@ -103,7 +103,7 @@ def _indices(values: Array, event_count: int) -> Array:
     if values.dtype.kind not in "iu":
         for row, value in enumerate(values.tolist()):
             if not isinstance(value, int | np.integer) or isinstance(value, bool):
-                raise ModelError(f"add_ranges, row {row}: expected an event.index, not {value!r}")
+                raise ModelError(f"add_ranges, row {row}: expected an event.index, not {as_given(value)}")
     for row in np.flatnonzero((values < 0) | (values >= event_count))[:1].tolist():
         raise ModelError(f"add_ranges, row {row}: there is no event with index {values[row]}")
     return values.astype(np.int32)

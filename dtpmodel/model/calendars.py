@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.problem.numbers import Bound, Number, Numeric, plain, show
 
 if TYPE_CHECKING:
@@ -49,9 +49,9 @@ class Calendar:
 
     def __init__(self, origin: date | None, unit: timedelta | None) -> None:
         if not (origin is None or isinstance(origin, date)):
-            raise ModelError(f"origin must be a datetime, not {origin!r}")
+            raise ModelError(f"origin must be a datetime, not {as_given(origin)}")
         if not (unit is None or (isinstance(unit, timedelta) and unit >= _MICROSECOND)):
-            raise ModelError(f"unit must be a timedelta of a microsecond or more, not {unit!r}")
+            raise ModelError(f"unit must be a timedelta of a microsecond or more, not {as_given(unit)}")
         self.origin = (
             origin if origin is None or isinstance(origin, datetime) else datetime.combine(origin, time())
         )
@@ -97,7 +97,9 @@ def to_units(calendar: Calendar | None, value: object, *, may_be_date: bool = Tr
     if not is_temporal(value):
         return value
     if calendar is None:
-        raise ModelError(f"{value!r} is not a number; dates and durations need Model(origin=..., unit=...)")
+        raise ModelError(
+            f"{as_given(value)} is not a number; dates and durations need Model(origin=..., unit=...)"
+        )
     if is_date(value) and not may_be_date:
         raise ModelError(f"{value} is a date, and a duration is needed here")
     return calendar.units(value)  # type: ignore[arg-type]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, NoReturn
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.wording import spell_spans, speller
 from dtpmodel.problem.intervals import Spans
 from dtpmodel.problem.rows import WholeRange, span_of
@@ -170,7 +170,7 @@ def all_of(constraints: Iterable[Constraint]) -> Constraint:
 
 def _parts(constraints: Iterable[Constraint]) -> Sequence[Constraint]:
     if not hasattr(constraints, "__iter__"):
-        raise ModelError(f"expected a list of constraints, not {constraints!r}")
+        raise ModelError(f"expected a list of constraints, not {as_given(constraints)}")
     parts = list(constraints)
     for part in parts:
         if not isinstance(part, Constraint):
@@ -188,4 +188,4 @@ def _refuse(value: object) -> NoReturn:
         hint = "Python worked it out because it compares no event with a number or an event"
     elif isinstance(value, Iterable) and not isinstance(value, str):
         hint = "join several with dm.all_of or dm.any_of"
-    raise ModelError(f"{value!r} is not a constraint: {hint}")
+    raise ModelError(f"{as_given(value)} is not a constraint: {hint}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from dtpmodel.analysis.crosschecks import attempt, disagree, shrink
 from dtpmodel.display.html import card
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.calendars import spell
 from dtpmodel.model.excerpts import excerpt
 from dtpmodel.model.result import Result, result_of
@@ -64,7 +64,7 @@ class CrossCheck:
 
 def solver_names(solvers: Iterable[str] | None) -> list[str]:
     if isinstance(solvers, str):
-        raise ModelError(f"solvers must be a list of names, such as [{solvers!r}, 'z3']")
+        raise ModelError(f"solvers must be a list of names, such as [{as_given(solvers)}, 'z3']")
     names = list(dict.fromkeys(DEFAULT_SOLVERS if solvers is None else solvers))
     for name in names:
         registry.require(name)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-from dtpmodel.errors import ModelError, UnsupportedError
+from dtpmodel.errors import ModelError, UnsupportedError, as_given
 from dtpmodel.model.calendars import Amount, is_temporal, to_units
 from dtpmodel.model.constraints import Constraint, NoOverlap, Within, as_constraint
 from dtpmodel.model.expressions import Event, Expression, Process, as_pair
@@ -129,7 +129,7 @@ def _member(ledger: Ledger, target: object) -> tuple[int, int]:
     if isinstance(target, Process):
         return ledger.index_of(target.start), ledger.index_of(target.end)
     if not isinstance(target, Event):
-        raise ModelError(f"a region applies to events and processes, and {target!r} is neither")
+        raise ModelError(f"a region applies to events and processes, and {as_given(target)} is neither")
     if not ledger.index_of(target):
         raise ModelError("a region cannot apply to the origin")
     return target.index, target.index
@@ -160,13 +160,13 @@ def enter_preference(ledger: Ledger, event: Event, pieces: Iterable[Piece], name
     _check_name(name)
     _refuse_objective(ledger)
     if not isinstance(event, Event) or not ledger.index_of(event):
-        raise ModelError(f"a preference is for one event other than the origin, not for {event!r}")
+        raise ModelError(f"a preference is for one event other than the origin, not for {as_given(event)}")
     spans, rewards = [], []
     try:
         for piece in pieces:
             items = tuple(piece) if isinstance(piece, Iterable) else ()
             if len(items) != 3:
-                raise ModelError(f"expected (low, high, value), not {piece!r}")
+                raise ModelError(f"expected (low, high, value), not {as_given(piece)}")
             spans.append((*exact_bounds(*map(event._units, items[:2])), False, False))
             rewards.append(_amount(ledger, items[2], "a value"))
     except ModelError as error:
@@ -181,7 +181,7 @@ def enter_preference(ledger: Ledger, event: Event, pieces: Iterable[Piece], name
 def enter_objective(ledger: Ledger, expression: Expression, sign: int) -> None:
     if not isinstance(expression, Expression):
         raise ModelError(
-            f"an objective is one event or one difference, not {expression!r}. For the latest of "
+            f"an objective is one event or one difference, not {as_given(expression)}. For the latest of "
             "several, add an event that is at or after each, and minimise that"
         )
     if (ledger.penalties.keys() | ledger.rewards.keys()) - ledger.removed:
@@ -195,7 +195,9 @@ def enter_objective(ledger: Ledger, expression: Expression, sign: int) -> None:
 
 def _check_name(name: object) -> None:
     if name is not None and not isinstance(name, str):
-        raise ModelError(f"a name must be a string, not {name!r}. To add several constraints, use dm.all_of")
+        raise ModelError(
+            f"a name must be a string, not {as_given(name)}. To add several constraints, use dm.all_of"
+        )
 
 
 def _refuse_objective(ledger: Ledger) -> None:

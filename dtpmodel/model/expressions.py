@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.calendars import Amount, Calendar, is_date, is_temporal, to_units
 from dtpmodel.model.constraints import AllOf, AnyOf, Constraint, NoOverlap, WholeWithin, Within
 from dtpmodel.problem import intervals
@@ -292,11 +292,11 @@ class Process:
 def no_overlap(processes: Iterable[Process]) -> Constraint:
     """Of any two `processes`, one ends no later than the other starts."""
     if not isinstance(processes, Iterable):
-        raise ModelError(f"no_overlap takes a list of processes, not {processes!r}")
+        raise ModelError(f"no_overlap takes a list of processes, not {as_given(processes)}")
     members: dict[Process, None] = {}
     for process in processes:
         if not isinstance(process, Process):
-            raise ModelError(f"no_overlap takes processes, and {process!r} is not one")
+            raise ModelError(f"no_overlap takes processes, and {as_given(process)} is not one")
         if process in members:
             raise ModelError(f"no_overlap lists {process} twice")
         members[process] = None
@@ -312,7 +312,7 @@ def _relates(first: Event | Process, second: Event | Process, relations: tuple[s
 def as_pair(value: object) -> tuple[object, object]:
     items = tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else ()
     if len(items) != 2:
-        raise ModelError(f"expected a pair (low, high), not {value!r}")
+        raise ModelError(f"expected a pair (low, high), not {as_given(value)}")
     return items[0], items[1]
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from dtpmodel.errors import ModelError, UnknownNameError
+from dtpmodel.errors import ModelError, UnknownNameError, as_given
 from dtpmodel.model.calendars import Calendar
 from dtpmodel.model.constraints import Boolean, Within
 from dtpmodel.model.contents import entry_of
@@ -108,7 +108,7 @@ class Ledger:
         seen = set()
         for name in names:
             if not isinstance(name, str) or not name:
-                raise ModelError(f"a name must be a string that is not empty, not {name!r}")
+                raise ModelError(f"a name must be a string that is not empty, not {as_given(name)}")
             if name in self.by_name or name in seen:
                 raise ModelError(f'the name "{name}" is already taken')
             seen.add(name)
@@ -128,7 +128,7 @@ class Ledger:
 
     def lookup(self, name: str) -> Event | Boolean | Process:
         if name not in self.by_name:
-            raise UnknownNameError(f"the model has no event, process or Boolean named {name!r}")
+            raise UnknownNameError(f"the model has no event, process or Boolean named {as_given(name)}")
         return self.by_name[name]
 
     def index_of(self, event: Event | None) -> int:
@@ -139,7 +139,7 @@ class Ledger:
 
     def number_of(self, handle: Handle) -> int:
         if not isinstance(handle, Handle):
-            raise ModelError(f"{handle!r} is not a handle; keep the one that add() returns")
+            raise ModelError(f"{as_given(handle)} is not a handle; keep the one that add() returns")
         if handle._number >= self.handle_count or Handle(self, handle._number) != handle:
             raise ModelError(f"the handle {handle} belongs to another model")
         return handle._number

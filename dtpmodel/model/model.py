@@ -11,7 +11,7 @@ from dtpmodel.analysis.conflicts import minimal_conflict
 from dtpmodel.analysis.tightening import tighten
 from dtpmodel.checking.schedules import audit
 from dtpmodel.display.html import card
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model import entries, queries
 from dtpmodel.model.bulk import in_units, range_rows
 from dtpmodel.model.calendars import Amount, Calendar, from_units, spell, to_units
@@ -54,9 +54,9 @@ class Model:
     ) -> None:
         calendar = None if origin is None and unit is None else Calendar(origin, unit)
         if time not in (None, "int", "real" if calendar is None else "int"):
-            raise ModelError(f'time must be "real" or "int", and "int" with a calendar, not {time!r}')
+            raise ModelError(f'time must be "real" or "int", and "int" with a calendar, not {as_given(time)}')
         if not isinstance(name, str):
-            raise ModelError(f"a model's name must be a string, not {name!r}")
+            raise ModelError(f"a model's name must be a string, not {as_given(name)}")
         step = (
             None
             if resolution is None

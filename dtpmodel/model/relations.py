@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.constraints import AllOf, AnyOf, Constraint, Macro
 from dtpmodel.model.expressions import Event, Process
 from dtpmodel.problem.relations import NAMES, endpoint_clauses
@@ -27,7 +27,7 @@ class Relates(Macro):
 
     def __init__(self, first: Event | Process, second: Event | Process, names: Sequence[str]) -> None:
         if not isinstance(second, Event | Process):
-            raise ModelError(f"{first} can relate to a process or an event, not to {second!r}")
+            raise ModelError(f"{first} can relate to a process or an event, not to {as_given(second)}")
         self.first, self.second = first, second
         self.kinds = isinstance(first, Process), isinstance(second, Process)
         known = NAMES[self.kinds]
@@ -36,7 +36,7 @@ class Relates(Macro):
             whole = SHORT_FORMS.get(name, name.replace("-", "_")) if isinstance(name, str) else name
             if whole not in known:
                 raise ModelError(
-                    f"{first} and {second} have no relation {name!r}; choose from {', '.join(known)}"
+                    f"{first} and {second} have no relation {as_given(name)}; choose from {', '.join(known)}"
                 )
             self.mask |= 1 << known.index(whole)
 

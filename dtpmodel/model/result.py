@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn, overload
 from dtpmodel.checking.certificates import verify_certificate
 from dtpmodel.checking.schedules import verify_schedule
 from dtpmodel.display.html import card
-from dtpmodel.errors import LimitError, ModelError, optional_module, warn
+from dtpmodel.errors import LimitError, ModelError, as_given, optional_module, warn
 from dtpmodel.model.calendars import from_units, spell
 from dtpmodel.model.constraints import Boolean
 from dtpmodel.model.expressions import Event, Expression, Process
@@ -106,7 +106,7 @@ class Result:
         if isinstance(key, Expression | Boolean):
             raise ModelError(f"{key} was added to the model after this result")
         raise ModelError(
-            f"a result is indexed by an event, name, difference, Boolean or process, not {key!r}"
+            f"a result is indexed by an event, name, difference, Boolean or process, not {as_given(key)}"
         )
 
     __iter__ = None  # or Python would iterate by asking for r[0], r[1], ...

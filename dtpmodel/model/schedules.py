@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.constraints import Boolean
 from dtpmodel.model.expressions import Event, Process, as_pair
 from dtpmodel.model.ledger import Ledger
@@ -17,7 +17,9 @@ from dtpmodel.problem.numbers import Number, finite, show, whole_array
 def assignment_of(ledger: Ledger, schedule: Mapping[Any, Any]) -> Assignment:
     """Keys are events, processes, Booleans or their names. Each event and Boolean needs a value."""
     if not isinstance(schedule, Mapping):
-        raise ModelError(f"a schedule maps names to times, as result.schedule does; {schedule!r} does not")
+        raise ModelError(
+            f"a schedule maps names to times, as result.schedule does; {as_given(schedule)} does not"
+        )
     times: dict[int, Number] = {0: 0}
     truths: dict[int, bool] = {}
 
@@ -39,7 +41,8 @@ def assignment_of(ledger: Ledger, schedule: Mapping[Any, Any]) -> Assignment:
             truths[ledger.index_of_boolean(subject)] = bool(value)
         else:
             raise ModelError(
-                f"a schedule gives times to events and True or False to Booleans, not {key}: {value!r}"
+                f"a schedule gives times to events and True or False to Booleans, not {key}: "
+                f"{as_given(value)}"
             )
 
     missing = [event.name for event in ledger.events if event.index not in times]

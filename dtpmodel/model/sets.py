@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from dtpmodel.display.html import card
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.calendars import Calendar, from_units, to_units
 from dtpmodel.model.expressions import Expression
 from dtpmodel.model.ledger import Ledger
@@ -70,7 +70,7 @@ def time_set(
 ) -> TimeSet:
     """`values(x, y)` are those of `x - y`, for the first `events` events of the ledger."""
     if not isinstance(expression, Expression):
-        raise ModelError(f"expected an event or a difference, such as b - a, not {expression!r}")
+        raise ModelError(f"expected an event or a difference, such as b - a, not {as_given(expression)}")
     x, y, offset = ledger.index_of(expression._x), ledger.index_of(expression._y), expression._offset
     if max(x, y) >= events:
         raise ModelError(f"{expression} was added to the model after this answer")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 from dtpmodel.model.calendars import Calendar
 from dtpmodel.problem.numbers import Number
 
@@ -30,7 +30,9 @@ def recurrence_of(
     if calendar is None or calendar.origin is None:
         raise ModelError("a weekly region needs a calendar: Model(origin=datetime(...))")
     if not isinstance(until, date) or not (since is None or isinstance(since, date)):
-        raise ModelError(f"since and until must be dates or datetimes, not {since!r} and {until!r}")
+        raise ModelError(
+            f"since and until must be dates or datetimes, not {as_given(since)} and {as_given(until)}"
+        )
     if not isinstance(until, datetime) and until < date.max:
         until += timedelta(days=1)  # a day counts whole
     first, last = 0 if since is None else calendar.units(since), calendar.units(until)
@@ -69,7 +71,7 @@ def _days(days: object) -> set[int]:
         return found
     if isinstance(days, Iterable):
         return {day for item in days for day in _days(item)}
-    raise ModelError(f'{days!r} is no day; give a name such as "sat", or 0 for Monday up to 6')
+    raise ModelError(f'{as_given(days)} is no day; give a name such as "sat", or 0 for Monday up to 6')
 
 
 def _day(word: str) -> int:
@@ -87,5 +89,5 @@ def _time_of_day(value: object) -> time:
     if isinstance(value, timedelta) and timedelta() <= value <= timedelta(days=1):
         value = (datetime.min + value).time()
     if not isinstance(value, time) or value.tzinfo is not None:
-        raise ModelError(f'{value!r} is no local time of day; write time(22, 0) or "22:00"')
+        raise ModelError(f'{as_given(value)} is no local time of day; write time(22, 0) or "22:00"')
     return value

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from typing import Self
 
-from dtpmodel.errors import LimitError, ModelError
+from dtpmodel.errors import LimitError, ModelError, as_given
 from dtpmodel.problem.numbers import is_number
 
 TIME_LIMIT = "the time limit ran out"
@@ -24,11 +24,11 @@ class Limits:
     @classmethod
     def starting_now(cls, time_limit: float | None, seed: int = 0, workers: int | None = None) -> Self:
         if time_limit is not None and not (is_number(time_limit) and float(time_limit) >= 0):
-            raise ModelError(f"time_limit must be a number of seconds, 0 or more, not {time_limit!r}")
+            raise ModelError(f"time_limit must be a number of seconds, 0 or more, not {as_given(time_limit)}")
         if not _is_whole(seed) or not 0 <= seed < 2**31:
-            raise ModelError(f"seed must be a whole number from 0 to 2**31 - 1, not {seed!r}")
+            raise ModelError(f"seed must be a whole number from 0 to 2**31 - 1, not {as_given(seed)}")
         if workers is not None and not (_is_whole(workers) and workers >= 1):
-            raise ModelError(f"workers must be a whole number, 1 or more, not {workers!r}")
+            raise ModelError(f"workers must be a whole number, 1 or more, not {as_given(workers)}")
         seconds = math.inf if time_limit is None else float(time_limit)
         return cls(time.monotonic() + seconds, int(seed), None if workers is None else int(workers))
 

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from dtpmodel.errors import ModelError
+from dtpmodel.errors import ModelError, as_given
 
 Number: TypeAlias = int | Fraction
 Bound: TypeAlias = int | Fraction | float
@@ -36,7 +36,7 @@ def exact(value: object) -> Bound:
     if type(value) is int:
         return value
     if not is_number(value):
-        raise ModelError(f"{value!r} is not a number")
+        raise ModelError(f"{as_given(value)} is not a number")
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Rational):

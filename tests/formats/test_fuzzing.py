@@ -49,9 +49,9 @@ def test_only_format_errors(sample, tmp_path):
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
 def test_number_too_long_to_print_in_each_place(sample, tmp_path):
     text, path, said = sample.read_text("utf-8"), tmp_path / sample.name, []
-    for number in re.finditer(r"\d+", text):
+    for word in [*re.finditer(r"\d+", text), *re.finditer(r"[\w:.-]+", text)]:
         for huge in ("9" * 5000, "-" + "9" * 5000, "1e-5000"):
-            path.write_text(text[: number.start()] + huge + text[number.end() :], "utf-8")
+            path.write_text(text[: word.start()] + huge + text[word.end() :], "utf-8")
             try:
                 said += map(repr, dm.read_all(path))
             except dm.FormatError as error:

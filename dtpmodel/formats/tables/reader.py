@@ -6,7 +6,7 @@ from datetime import datetime, time, timedelta, tzinfo
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from dtpmodel.errors import Error, FormatError, ModelError
+from dtpmodel.errors import Error, FormatError, ModelError, as_given
 from dtpmodel.formats.source import Source, quote, time_zone
 from dtpmodel.formats.tables.sheets import Row
 from dtpmodel.formats.tables.values import Spelling, Value, tidy
@@ -70,7 +70,7 @@ class _Reader:
         given = getattr(self.source, name)
         value = self.spelling.value(given) if isinstance(given, str) else given
         if not (value is None or isinstance(value, kind)):
-            raise ModelError(f"{name} must be a {kind.__name__}, not {given!r}")
+            raise ModelError(f"{name} must be a {kind.__name__}, not {as_given(given)}")
         return value
 
     def _new_model(self, name: str) -> Model:

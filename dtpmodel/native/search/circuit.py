@@ -92,11 +92,11 @@ class Circuit:
             first, second = map(self._half, inputs)
             for condition in first:
                 if condition ^ 1 in second:
-                    branches = (
-                        (condition, sum(first) - condition),
-                        (condition ^ 1, sum(second) - (condition ^ 1)),
-                    )
-                    return [
-                        [node ^ sign, case ^ 1, value ^ sign] for case, value in branches for sign in (0, 1)
-                    ]
+                    return _choice(node, condition, first) + _choice(node, condition ^ 1, second)
         return [*([node ^ 1, literal] for literal in inputs), [node, *(literal ^ 1 for literal in inputs)]]
+
+
+def _choice(node: int, condition: int, half: tuple[int, ...]) -> list[list[int]]:
+    """Under `condition`, the node is true just when the other literal of `half` is false."""
+    (other,) = set(half) - {condition}
+    return [[node, condition ^ 1, other], [node ^ 1, condition ^ 1, other ^ 1]]

@@ -22,9 +22,7 @@ class Formula:
         self.clauses: list[Sequence[int]] = []
         self.tied: list[int] = []  # the two events of each clause that has one range
         self.needed: set[int] = set()  # the literals in some clause
-        self.stated: set[int] = (
-            set()
-        )  # the literals of bounds that the problem has; a schedule owes no others
+        self.stated: set[int] = set()  # those of the problem's own bounds; a schedule owes no others
 
     def new_variable(self) -> int:
         self.variables += 1
@@ -40,9 +38,8 @@ class Formula:
             for side in sides[0]:
                 self.add_literals([*literals, side])
         else:
-            self.add_literals(
-                [*literals, *(both[0] if len(both) == 1 else self._pair(both) for both in sides)]
-            )
+            options = [both[0] if len(both) == 1 else self._pair(both) for both in sides]
+            self.add_literals(literals + options)
 
     def add_literals(self, literals: list[int]) -> None:
         distinct = dict.fromkeys(literals)

@@ -2,6 +2,7 @@ import itertools
 import math
 from dataclasses import replace
 from fractions import Fraction
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
@@ -15,10 +16,12 @@ KINDS = ("stp", "rdtp", "head", "tail", "soft", "tcsp", "allen", "dtp")
 fewer = settings(max_examples=settings().max_examples // 2)
 
 
+@pytest.mark.parametrize("is_native", [False, True])
 @given(tiny_specs(*KINDS))
-def test_feasible_sets_equal_brute_force(spec):
+def test_feasible_sets_equal_brute_force(is_native, spec):
     model, solutions = spec.build(), [times for times, _ in spec.solutions(-4, 4)]
-    network, events = model.minimal_network(), model.made.events
+    with mock.patch("dtpmodel.solving.choice.prefers_native_session", return_value=is_native):
+        network, events = model.minimal_network(), model.made.events
     for x, y in itertools.product(range(len(events)), repeat=2):
         found = network[events[x] - events[y]]
         members = [gap for interval in found for gap in range(interval.lo, interval.hi + 1)]

@@ -8,6 +8,7 @@ import z3
 import dtpmodel as dm
 from dtpmodel.native.search.circuit import Circuit
 from dtpmodel.native.search.formula import Formula
+from dtpmodel.solving import choice
 
 ARITIES = {"and": 3, "or": 3, "ite": 3, "=": 2, "xor": 2, "=>": 2, "not": 1}
 
@@ -57,3 +58,25 @@ def test_schedule_is_not_pushed_by_a_bound_that_is_merely_false():
     model.add(x.between(0, 99) & y.between(0, 99) & z.between(0, 99) & chosen)
     model.add((chosen & (z - x >= 1)) | (~chosen & (y <= 50)))
     assert model.solve("native").schedule == {"x": 0, "y": 0, "z": 1, "chosen": True}
+
+
+def test_feasible_set_of_a_large_nested_model():
+    model = dm.Model(time="int")
+    x, y = model.events("x", "y")
+    for latest in range(100, 300):
+        model.add(x <= latest)
+    model.add((x.between(0, 5) & (y - x >= 2) & (y <= 9)) | (x.between(20, 25) & (x - y >= 2) & (y >= 0)))
+    assert model.solve("native", compiled=True)  # once the search is loaded, queries use it
+    assert [interval[:2] for interval in model.feasible(x)] == [(0, 5), (20, 25)]
+
+
+def test_feasible_sets_are_those_of_the_z3_session(tmp_path, monkeypatch):
+    found = {True: [], False: []}
+    for seed in range(60):
+        (path := tmp_path / "logic.smt2").write_text(script(seed))
+        model = dm.read(path)
+        for is_native, sets in found.items():
+            monkeypatch.setattr(choice, "prefers_native_session", lambda _, way=is_native: way)
+            sets.append(model.feasible(model["x1"] - model["x0"]))
+    assert found[True] == found[False]
+    assert any(len(values) > 1 for values in found[True])

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from dtpmodel.native.search.formula import FALSE, TRUE, Formula, literal_of
-from dtpmodel.problem.clauses import Clause
+from dtpmodel.problem.clauses import Clause, Clauses, holds
 
 
 class Circuit:
@@ -100,3 +100,14 @@ def _choice(node: int, condition: int, half: tuple[int, ...]) -> list[list[int]]
     """Under `condition`, the node is true just when the other literal of `half` is false."""
     (other,) = set(half) - {condition}
     return [[node, condition ^ 1, other], [node ^ 1, condition ^ 1, other ^ 1]]
+
+
+def settle_gates(clauses: Clauses, times: Sequence[int], booleans: list[bool]) -> None:
+    """A circuit gives the gates no values. Make each true if all its clauses hold."""
+    for gate in clauses.gates:
+        booleans[gate - 1] = True
+    for literals, ranges in clauses.plain if clauses.gates else ():
+        if literals and -literals[0] in clauses.gates:
+            is_met = any(booleans[abs(literal) - 1] == (literal > 0) for literal in literals)
+            if not (is_met or any(holds(bounds, times) for bounds in ranges)):
+                booleans[-literals[0] - 1] = False

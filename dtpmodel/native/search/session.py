@@ -15,7 +15,7 @@ from dtpmodel.kernels.runtime import DONE, FAILED, NONE, Runtime
 from dtpmodel.native.search import core
 from dtpmodel.native.search import state as layout
 from dtpmodel.native.search.arrays import atoms_of, given_clauses, new_learning, reference_of
-from dtpmodel.native.search.circuit import Circuit
+from dtpmodel.native.search.circuit import Circuit, settle_gates
 from dtpmodel.native.search.core import ARENA_IS_FULL, LOG_IS_FULL, Steering
 from dtpmodel.native.search.formula import Formula, literal_of
 from dtpmodel.native.search.learning import Learning
@@ -269,11 +269,9 @@ class SearchSession:
         self._last_phases = np.where(value[::2] == 0, self.steering.phase, value[::2] < 0)
         # A Boolean that nothing needed is left open: true if that saves a penalty, else false.
         is_true = (value[::2] > 0) | ((value[::2] == 0) & (runtime.array(atoms.cost)[1::2] > 0))
-        return Answer(
-            status=Status.CONSISTENT,
-            times=(self._times - self._times[0]).tolist(),
-            booleans=is_true[1:].tolist(),
-        )
+        times, booleans = (self._times - self._times[0]).tolist(), is_true[1:].tolist()
+        settle_gates(clauses, times, booleans)
+        return Answer(status=Status.CONSISTENT, times=times, booleans=booleans)
 
     def _drain_proof(self) -> None:
         end = int(self.cells[PROOF_END])

@@ -145,8 +145,7 @@ class Explorer:
         """A qualitative relation counts by its basic relations, not by the clauses that spell it."""
         problem = self.problem
         others = ~np.isin(problem.rows.owner, list(problem.relations))
-        rest = replace(problem, rows=problem.rows.select(others))
-        clauses = list(lower(rest, self.grid.select(others), self.scale, self.limits))
+        clauses = list(lower(problem.select(others), self.grid.select(others), self.scale, self.limits))
         options = [
             option for literals, ranges in clauses if len(literals) + len(ranges) > 1 for option in ranges
         ]

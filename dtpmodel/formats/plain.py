@@ -10,6 +10,7 @@ import numpy as np
 
 from dtpmodel.errors import FormatError, warn
 from dtpmodel.model.contents import Alternative, Clauses, Rule, rule_of
+from dtpmodel.model.ledger import Ledger
 from dtpmodel.model.model import Model
 from dtpmodel.model.normal_form import Leaf
 from dtpmodel.problem import intervals
@@ -33,10 +34,7 @@ class Plain:
             self.refuse("a penalty or a preference", owner)
 
     def refuse(self, what: str, owner: int | None = None) -> NoReturn:
-        culprit = "" if owner is None else f": {self.ledger.describe(owner)}"
-        raise FormatError(
-            f"the {self.format} format cannot hold {what}{culprit}. The json format holds any model."
-        )
+        cannot_hold(f"the {self.format} format", what, self.ledger, owner)
 
     def note(self, change: str) -> None:
         warn(f"in the {self.format} format, {change}")
@@ -77,6 +75,11 @@ class Plain:
                 yield owner, [bounds[:4] for bounds in ranges]
         if not self.problem.integral:
             self.note("time is whole numbers; with these bounds the verdict is the same")
+
+
+def cannot_hold(holder: str, what: str, ledger: Ledger, owner: int | None) -> NoReturn:
+    culprit = "" if owner is None else f": {ledger.describe(owner)}"
+    raise FormatError(f"{holder} cannot hold {what}{culprit}. The json format holds any model.")
 
 
 def _spelled_out(problem: Problem, own: range) -> Iterator[list[Alternative]]:

@@ -27,8 +27,7 @@ class Task:
 
     def select(self, rows: Array) -> Self:
         """The same task on some of the rows."""
-        problem = replace(self.problem, rows=self.problem.rows.select(rows))
-        return replace(self, problem=problem, grid=self.grid.select(rows))
+        return replace(self, problem=self.problem.select(rows), grid=self.grid.select(rows))
 
     def with_range(self, bounds: Range) -> Self:
         """The same task with one more simple constraint, for which no certificate could be checked."""

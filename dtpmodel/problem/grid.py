@@ -22,7 +22,7 @@ from dtpmodel.problem.rows import HAS_HIGH, HAS_LOW, HIGH_OPEN, LOW_OPEN, Rows
 from dtpmodel.problem.stretches import Stretches, shorten
 
 # Engines add and subtract a few times, on values within some multiples of the reach.
-_HEADROOM = 64
+HEADROOM = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +101,7 @@ def to_grid(problem: Problem, *, compact: bool = False, linear: bool = False, st
     stretches = None
     farthest = max(magnitude(low), magnitude(high))
     span = events * farthest
-    if compact or (farthest + span + 2) * fineness * _HEADROOM >= WORD:
+    if compact or (farthest + span + 2) * fineness * HEADROOM >= WORD:
         divisor = 1 if linear else math.gcd(int(np.gcd.reduce(low)), int(np.gcd.reduce(high))) or 1
         low, high, step = low // divisor, high // divisor, step * divisor
         absolute = rows.y == 0
@@ -112,7 +112,7 @@ def to_grid(problem: Problem, *, compact: bool = False, linear: bool = False, st
         farthest = max(magnitude(low[absolute]), magnitude(high[absolute]))
 
     reach = (farthest + span + strict) * fineness
-    infinity = max(WORD, reach * _HEADROOM + _HEADROOM)
+    infinity = max(WORD, reach * HEADROOM + HEADROOM)
     kind = np.int64 if infinity == WORD else object
     low, high = low.astype(kind, copy=False), high.astype(kind, copy=False)
     if strict:

@@ -112,6 +112,10 @@ class Problem:
         )
         return self.labels.describe(rows.owner.item(row))
 
+    def select(self, rows: Array) -> Self:
+        """The same problem on some of the rows."""
+        return replace(self, rows=self.rows.select(rows))
+
     def keeping(self, owners: Array) -> Self:
         """The problem with no other handles than `owners`."""
         kept = np.isin(self.rows.owner, owners) | self.rows.flagged(PERMANENT)

@@ -14,7 +14,7 @@ from dtpmodel.native.search.session import SearchSession
 from dtpmodel.native.search.solver import open_session
 from dtpmodel.problem.clauses import Clauses, lower
 from dtpmodel.problem.costs import CostScale, cost_scale
-from dtpmodel.problem.grid import Grid, to_grid
+from dtpmodel.problem.grid import HEADROOM, Grid, to_grid
 from dtpmodel.problem.limits import Limits
 from dtpmodel.problem.numbers import WORD, Array
 from dtpmodel.problem.problem import Problem
@@ -26,7 +26,7 @@ def live_scale(problem: Problem) -> CostScale | None:
     """On a grid that later bounds are likely to fit. None if the numbers are too large for that,
     since a path may join bounds from every state that the problem has been in."""
     grid = to_grid(problem, linear=True, strict=True)
-    return cost_scale(problem, grid) if 64 * grid.reach * problem.event_count < WORD else None
+    return cost_scale(problem, grid) if HEADROOM * grid.reach * problem.event_count < WORD else None
 
 
 class LiveSearch:
@@ -75,5 +75,5 @@ def _layout_of(scale: CostScale) -> tuple[object, ...]:
 
 
 def _lower_rows(problem: Problem, grid: Grid, wanted: Array, limits: Limits) -> Clauses:
-    part, grid = replace(problem, rows=problem.rows.select(wanted)), grid.select(wanted)
+    part, grid = problem.select(wanted), grid.select(wanted)
     return lower(part, grid, cost_scale(part, grid), limits)

@@ -12,19 +12,19 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
 GROUP = "dtpmodel.solvers"
-_BUILT_IN = ("auto", "native", *MODULES)
+BUILT_IN = ("auto", "native", *MODULES)
 
 
 def solvers() -> list[str]:
     """The names that `solver=` accepts."""
-    return [*_BUILT_IN[:2], *sorted(_entry_points()), *_BUILT_IN[2:]]
+    return [*BUILT_IN[:2], *sorted(_entry_points()), *BUILT_IN[2:]]
 
 
 @functools.cache
 def _entry_points() -> dict[str, "EntryPoint"]:
     from importlib.metadata import entry_points  # slow to import, and native solving never needs it
 
-    return {point.name: point for point in entry_points(group=GROUP) if point.name not in _BUILT_IN}
+    return {point.name: point for point in entry_points(group=GROUP) if point.name not in BUILT_IN}
 
 
 def require(name: str) -> None:

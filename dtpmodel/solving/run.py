@@ -129,11 +129,7 @@ def decide(problem: Problem, limits: Limits) -> Outcome:
 
 def encode(problem: Problem, solver: str) -> tuple[Encoding, Fraction]:
     """A solver's own object for the problem, and the time that one of its units stands for."""
-    function = (
-        None
-        if solver in ("auto", "native", *published.MODULES)
-        else getattr(registry.load(solver), "encode", None)
-    )
+    function = None if solver in registry.BUILT_IN else getattr(registry.load(solver), "encode", None)
     if function is None:
         raise UnsupportedError(f"solver {solver!r} has no object of its own to hand over")
     grid, limits = to_grid(problem, compact=True, linear=True), Limits()

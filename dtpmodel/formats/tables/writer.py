@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NoReturn, TypeAlias
 
 from dtpmodel.errors import FormatError, warn
+from dtpmodel.formats.plain import cannot_hold
 from dtpmodel.model.calendars import from_units
 from dtpmodel.model.contents import Duration, Region, Rule, entries_of
 from dtpmodel.model.model import Model
@@ -37,8 +38,7 @@ class _ModelRows:
         self.mentioned: set[int] = set()
 
     def _refuse(self, what: str, owner: int | None = None) -> NoReturn:
-        culprit = "" if owner is None else f": {self.ledger.describe(owner)}"
-        raise FormatError(f"a table cannot hold {what}{culprit}. The json format holds any model.")
+        cannot_hold("a table", what, self.ledger, owner)
 
     def _name(self, text: str) -> Name:
         if text != text.strip() or not text.isprintable() or text != unicodedata.normalize("NFC", text):
